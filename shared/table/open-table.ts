@@ -1,4 +1,5 @@
 import { realpath } from 'node:fs/promises';
+import { mapConcurrently } from '../concurrency.ts';
 import { ForesailError, invalid, messageOf } from '../errors.ts';
 import { bindColumns, checkDeclared, nameKey } from './columns/bind.ts';
 import type { Binding } from './columns/reader.ts';
@@ -15,6 +16,7 @@ import { type CheckedQuery, checkQuery, explainQueryFailure } from './prepare.ts
 import { firstRejected, requireFewRejected } from './rejected.ts';
 import type { Session } from './session.ts';
 import { declaredColumns, type ReadSettings } from './settings.ts';
+import { requireIntact } from './text/bytes.ts';
 import type { Source, Table, TableOptions } from './types.ts';
 
 interface Job {
@@ -29,6 +31,8 @@ type Counted = Pick<Converted, 'rows' | 'rejected'>;
 
 const RELATION = 'foresail_table';
 const PREPARED = 'foresail_prepared';
+/** Unzipping and DuckDB's queries share Node's four background threads. */
+const FILES_CHECKED_AT_ONCE = 2;
 
 /** Converts the raw columns that the queries can compute with or pass on to a wanted column, and no others. */
 function bindForQueries(raw: RawTable, { settings, options }: Job, queries: CheckedQuery[]): Binding[] {
@@ -147,6 +151,17 @@ async function finish(job: Job, raw: RawTable, csv?: readonly CsvFile[]): Promis
   };
 }
 
+async function readFiles(job: Job, files: LocalFile[]): Promise<Table> {
+  const { session, settings, options } = job;
+  const detected = await detectFormat(files, settings);
+  if (detected.format === 'parquet') return finish(job, await parquetTable(session, files, settings));
+  if (detected.format === 'json') return finish(job, await jsonTable(session, detected.files, settings));
+  const expected = [...(options.columns ?? []).map(({ name }) => name), ...(job.shaping?.main.names ?? [])];
+  return withCsvFiles(detected.files, settings, expected, (csv, notes) =>
+    finish(job, csvTable(session, csv, settings, notes), csv),
+  );
+}
+
 /** DuckDB knows the files by their names in the scratch folder. */
 function explainReadFailure(error: unknown, files: readonly LocalFile[]): unknown {
   if (
@@ -185,15 +200,12 @@ export async function openTable(
   }
   const files = await fetchFiles(session, source);
   if (job.shaping || options.confine) await session.confine(await Promise.all(files.map(({ path }) => realpath(path))));
-  try {
-    const detected = await detectFormat(files, settings);
-    if (detected.format === 'parquet') return await finish(job, await parquetTable(session, files, settings));
-    if (detected.format === 'json') return await finish(job, await jsonTable(session, detected.files, settings));
-    const expected = [...(options.columns ?? []).map(({ name }) => name), ...(job.shaping?.main.names ?? [])];
-    return await withCsvFiles(detected.files, settings, expected, (csv, notes) =>
-      finish(job, csvTable(session, csv, notes), csv),
-    );
-  } catch (error) {
-    throw explainReadFailure(error, files);
-  }
+  // The two run side by side, and damage outranks whatever the reader made of it.
+  const [read, checked] = await Promise.allSettled([
+    readFiles(job, files),
+    mapConcurrently(files, FILES_CHECKED_AT_ONCE, (file) => requireIntact(file, session.signal)),
+  ]);
+  if (checked.status === 'rejected') throw checked.reason;
+  if (read.status === 'rejected') throw explainReadFailure(read.reason, files);
+  return read.value;
 }

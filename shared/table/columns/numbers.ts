@@ -115,6 +115,12 @@ async function decimalMark({ name, raw }: Binding, seen: number, context: Contex
   throw invalid('ambiguous_number', `In column "${name}", ${doubt}. ${advice}`);
 }
 
+/** A JSON number has a decimal point whatever the settings say of text, so it is respelt to agree with them. */
+function withDeclaredMark({ sql, json }: Binding['raw'], { decimal }: ReadSettings): string {
+  if (!json || decimal !== ',') return sql;
+  return `(CASE WHEN json_type(${json}) = 'DOUBLE' THEN replace(${sql}, '.', ',') ELSE ${sql} END)`;
+}
+
 /**
  * Numbers written as text. Unless they were asked for as numbers, whole ones that would lose zeros or digits are
  * identifiers, and the column is `digits`. One number too long, far down a column of short ones, is only a bad value.
@@ -124,9 +130,10 @@ export function numberReader(
   settings: ReadSettings,
   identifier: { digits: string; long: boolean },
 ): ColumnReader {
-  const { name, raw } = binding;
+  const { name } = binding;
+  const text = withDeclaredMark(binding.raw, settings);
   return {
-    evidence: `bit_or(${seenIn(raw.sql, settings)})`,
+    evidence: `bit_or(${seenIn(text, settings)})`,
     share(seen, context) {
       const marks = provenMarks(seen);
       if (marks.length === 1) context.decimalMarks.add(marks[0]);
@@ -141,11 +148,11 @@ export function numberReader(
       const plain = !(seen & SEEN.unusual) && !settings.missing && (mark === '.' || !(seen & SEEN.fractionByPoint));
       const cast = (double: string): string => `TRY_CAST(${double} AS ${sqlTypeOf(field)})`;
       if (plain && !(fractional && field.type === 'integer'))
-        return { field, value: cast(`TRY_CAST(${raw.sql} AS DOUBLE)`) };
-      const double = numberFrom(raw.sql, mark);
+        return { field, value: cast(`TRY_CAST(${text} AS DOUBLE)`) };
+      const double = numberFrom(text, mark);
       const value =
         field.type === 'double' ? double : `CASE WHEN ${fits(`(${double})`, field.type)} THEN ${cast(double)} END`;
-      return parsed(field, raw.sql, value, settings, refusalOf(field.type));
+      return parsed(field, text, value, settings, refusalOf(field.type));
     },
   };
 }

@@ -20,12 +20,21 @@ function jsonOf(column: string, sqlType: string): string {
   return `to_json(list_transform(CAST(${value} AS DOUBLE[]), lambda element: CASE WHEN isfinite(element) THEN element END))`;
 }
 
+/** Python writes NaN and Infinity into JSON. DuckDB reads them and most parsers do not, so they become null. */
+function strictJson(json: string): string {
+  const text = `CAST(${json} AS VARCHAR)`;
+  // Strings are matched too, to be stepped over. Each match gets a mark, which after a string is taken off again.
+  const marked = `regexp_replace(${text}, '("(?:[^"\\\\]|\\\\.)*")|-?(?i:nan|inf(?:inity)?)', '\\1' || chr(1), 'g')`;
+  return `CASE WHEN NOT prefix(${text}, '"') AND regexp_matches(${text}, '(?i)nan|inf')
+    THEN replace(replace(${marked}, '"' || chr(1), '"'), chr(1), 'null') ELSE ${text} END`;
+}
+
 /** Passes a column on without judging its values. */
 export function verbatimReader({ name, raw }: Binding, form: Verbatim): ColumnReader {
   const asText = (value: string) => ({ field: { name, type: 'string' as const }, value: `CAST(${value} AS VARCHAR)` });
   const orNull = (json: string) => asText(`coalesce(CAST(${json} AS VARCHAR), 'null')`);
   if (form === 'text') return { convert: () => asText(raw.sql) };
-  if (form === 'json' && raw.json) return { convert: () => asText(raw.json as string) };
+  if (form === 'json' && raw.json) return { convert: () => asText(strictJson(raw.json as string)) };
   if (!raw.text) {
     const { value: _, ...field } = naturalForm(raw.sql, raw.sqlType);
     return {

@@ -3,7 +3,7 @@ import { invalid } from '../../errors.ts';
 import { nameKey } from '../columns/bind.ts';
 import { MISSING_SPELLINGS } from '../columns/reader.ts';
 import { declaredColumns, type ReadSettings } from '../settings.ts';
-import type { Quoting } from '../text/records.ts';
+import { LONGEST_RECORD, type Quoting } from '../text/records.ts';
 import type { TextFile } from '../text/text-file.ts';
 
 export interface CsvLayout extends Quoting {
@@ -150,6 +150,8 @@ export function detectLayout(
   notes: string[],
 ): CsvLayout {
   const lines = file.head.split('\n');
+  if (lines[0].length > LONGEST_RECORD)
+    throw invalid('unreadable_data', `The first line of ${file.location} is longer than ${LONGEST_RECORD >> 20} MiB.`);
   const delimiter = chooseDelimiter(lines, file.name, settings);
   const quote = settings.quote ?? '"';
   const start = settings.skip ?? (/^"?sep=."?$/i.test(lines[0]) ? 1 : 0);

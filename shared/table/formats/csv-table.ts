@@ -31,7 +31,12 @@ function faultOf({ totals }: CsvLayout): string {
 }
 
 /** Files may order and spell their columns differently, as long as each has those in use. */
-export function csvTable(session: Session, files: readonly CsvFile[], notes: string[]): RawTable {
+export function csvTable(
+  session: Session,
+  files: readonly CsvFile[],
+  settings: ReadSettings,
+  notes: string[],
+): RawTable {
   const known = new Map<string, RawColumn>();
   for (const { layout } of files) {
     for (const [at, id] of identities(layout.names).entries()) {
@@ -69,7 +74,9 @@ export function csvTable(session: Session, files: readonly CsvFile[], notes: str
     notes,
     hasLines: true,
     hasFaults: files.some(({ layout }) => layout.totals),
-    eitherDecimalMark: files.some(({ layout }) => layout.delimiter === ';'),
+    eitherDecimalMark: files.some(
+      ({ layout: { delimiter } }) => delimiter === ';' || (settings.trainedDecimal === ',' && delimiter !== ','),
+    ),
     scan: (used, file) =>
       file === undefined ? scanAll(used, quietly) : `(${select([files[file]], file, used, quietly)})`,
     async survey<Row>(used: readonly RawColumn[], query: (scan: string) => string) {

@@ -25,6 +25,18 @@ describe('Parquet', () => {
     ]);
   });
 
+  it('knows which file a row is from, beside a column named file_index', async () => {
+    const folder = temporaryFolder();
+    await writeParquet(join(folder, 'k=a/0.parquet'), 'SELECT 1.5::DOUBLE AS x, 1 AS file_index');
+    await writeParquet(join(folder, 'k=b/0.parquet'), `FROM (VALUES (2.5::DOUBLE, 0), ('inf', 7)) t(x, file_index)`);
+    const { values, rejected } = await read(folder, { maxRejected: 1 });
+    expect(values).toEqual([
+      [1.5, 1, 'a'],
+      [2.5, 0, 'b'],
+    ]);
+    expect(rejected).toMatchObject([{ file: join(folder, 'k=b/0.parquet'), line: 2 }]);
+  });
+
   it('reads partition folders below the path, and widens types that differ between files', async () => {
     const folder = join(temporaryFolder(), 'run=7');
     await writeParquet(join(folder, 'zip=01234/year=2023/part-0.parquet'), 'SELECT 1 AS x, 1 AS y');
@@ -85,6 +97,17 @@ describe('JSON', () => {
     const path = fileWith('{"n":1.0}\n{"n":"1.0"}\n{"n":2.50}\n', 'a.jsonl');
     const { values } = await read(path, {}, { columns: [{ name: 'n', type: 'string' }] });
     expect(values.flat()).toEqual(['1', '1.0', '2.5']);
+  });
+
+  it('keeps the point of a number where text has decimal commas', async () => {
+    const path = fileWith('{"n":1.234}\n{"n":"1.234"}\n{"n":"2,5"}\n{"n":2.5e-30}\n', 'a.jsonl');
+    expect((await read(path, { decimal: ',' })).values.flat()).toEqual([1.234, 1234, 2.5, 2.5e-30]);
+  });
+
+  it('passes on NaN and Infinity as null, so that what it gives is JSON', async () => {
+    const path = fileWith('{"n":NaN}\n{"n":{"NaN":[-Infinity,"a\\" NaN",1]}}\n{"n":"Infinity"}\n', 'a.jsonl');
+    const { values } = await read(path, {}, { columns: [{ name: 'n', verbatim: 'json' }] });
+    expect(values.map(([text]) => JSON.parse(`${text}`))).toEqual([null, { NaN: [null, 'a" NaN', 1] }, 'Infinity']);
   });
 
   it('rejects bad lines, and on request records that lack a field', async () => {

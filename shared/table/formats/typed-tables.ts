@@ -42,14 +42,21 @@ async function requireEverywhere(session: Session, files: LocalFile[], used: rea
   }
 }
 
+async function scanParquet(session: Session, files: LocalFile[]): Promise<RawTable> {
+  const paths = literalList(files.map(({ path }) => path));
+  const locations = files.map(({ location }) => location);
+  const scan = (options: string, fileIndex: string): Promise<RawTable> =>
+    typedTable(session, locations, `read_parquet(${paths}, ${options})`, fileIndex);
+  const options = 'union_by_name = true, hive_partitioning = false';
+  const table = await scan(options, 'file_index');
+  if (!table.columns.some(({ name }) => name.toLowerCase() === 'file_index')) return table;
+  // A column of the user's own hides the one that DuckDB provides.
+  const byPath = await scan(`${options}, filename = '__path'`, `(list_position(${paths}, __path) - 1)`);
+  return { ...byPath, columns: table.columns };
+}
+
 export async function parquetTable(session: Session, files: LocalFile[], settings: ReadSettings): Promise<RawTable> {
-  const from = `read_parquet(${literalList(files.map(({ path }) => path))}, union_by_name = true, hive_partitioning = false)`;
-  const table = await typedTable(
-    session,
-    files.map(({ location }) => location),
-    from,
-    'file_index',
-  );
+  const table = await scanParquet(session, files);
   return {
     ...table,
     columns: withPartitions(table.columns, files),

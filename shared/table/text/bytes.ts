@@ -35,3 +35,8 @@ export async function readHead(file: LocalFile): Promise<{ bytes: Buffer; whole:
   }
   return { bytes: Buffer.concat(blocks), whole: true };
 }
+
+/** Unzips a file to its end, checksum included. DuckDB takes a gzip file that was cut short for a shorter one. */
+export async function requireIntact(file: LocalFile, signal?: AbortSignal): Promise<void> {
+  if (file.gzip) for await (const _ of readBytes(file)) signal?.throwIfAborted();
+}

@@ -6,11 +6,11 @@ import type { ReadSettings } from '../settings.ts';
 import type { RejectedRow } from '../types.ts';
 import { bytesAt, readBytes, readHead } from './bytes.ts';
 import { decodeText, detectEncoding, markedEncoding, UNMARKED } from './encoding.ts';
-import { type Quoting, splitRecords } from './records.ts';
+import { LONGEST_RECORD, type Quoting, splitRecords } from './records.ts';
 
 export interface TextFile extends LocalFile {
   encoding: string;
-  /** The first whole lines, with LF line ends. */
+  /** The first whole lines, with LF line ends; or the start of a first line that is longer than any row may be. */
   head: string;
   /** The last lines, where the file is short or plain enough to have them at hand; else empty. */
   tail: string;
@@ -29,6 +29,8 @@ export async function inspectText(file: LocalFile, settings: ReadSettings): Prom
   for await (const chunk of decodeText(file, encoding)) {
     text += chunk;
     if (!whole && text.length >= bytes.length / 4 && /[\r\n]./.test(text)) break;
+    // A JSON array is often one line, of any length.
+    if (text.length > LONGEST_RECORD) break;
   }
   if (!whole)
     text = text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r', text.length - 2)) + 1) || text;
