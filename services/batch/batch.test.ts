@@ -80,6 +80,20 @@ describe('results', () => {
     }
   });
 
+  it('do not take 1.250 on trust where the model was trained on decimal commas', async () => {
+    const models = [{ model: 'trips@2', bundle: tripBundle({}, { data: { decimal: ',' } }) }];
+    const text = `${HEADER}\n1,1.250,1,card\n`;
+    const tabbed = fileWith(text.replaceAll(',', '\t'));
+    await expect(score(tabbed, 'out.csv', { models })).rejects.toMatchObject({ code: 'ambiguous_number' });
+    expect((await score(fileWith(text), 'out.csv', { models })).rows.out).toBe(1);
+  });
+
+  it('come with a note when the models were trained to read values differently', async () => {
+    const models = [trips, { model: 'other@1', bundle: tripBundle({}, { data: { missing: ['-999'] } }) }];
+    const { notes } = await score(fileWith(`${HEADER}\n1,-999,1,card\n`), 'out.csv', { models });
+    expect(notes).toEqual([expect.stringContaining('different data.missing')]);
+  });
+
   it('come with a note when an input may still need its prepare SQL', async () => {
     const bundle = tripBundle({}, { prepare: 'SELECT * REPLACE (ln(fare) AS fare) FROM data' });
     const notes = async (prepare) =>

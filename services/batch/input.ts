@@ -12,8 +12,8 @@ import {
   type WantedColumn,
 } from '../../shared/table/index.ts';
 import { inputColumn, labelColumn } from './frame-scorer.ts';
-import { labelInput, planLabel, withLabel } from './labels.ts';
-import { readSettings, sharedPrepare, wantedInput } from './reading.ts';
+import { type LabelPlan, labelColumns, labelSources, planLabel, withLabel } from './labels.ts';
+import { conflictingSettings, readSettings, sharedPrepare, wantedInput } from './reading.ts';
 import type { BatchOptions, OutputFormat } from './types.ts';
 
 export interface BatchInput {
@@ -28,6 +28,15 @@ export interface BatchInput {
 
 const CARRIED_AS: Record<OutputFormat, Verbatim> = { csv: 'text', tsv: 'text', parquet: 'plain', jsonl: 'json' };
 
+/** Raw data has the same names as prepared data where `prepare` redefines a column, so only the user can tell. */
+async function unpreparedNotes(session: Session, { info, model }: OpenedBundle, labels: string[]): Promise<string[]> {
+  const columns = [...new Set([...model.inputs.map(({ name }) => name), ...labels])].map((name) => ({ name }));
+  const names = (await redefinedInputs(session, info.prepare, columns)).join(', ');
+  return names
+    ? [`The model expects ${names} as its prepare SQL changes them. If this is raw data, add --prepare.`]
+    : [];
+}
+
 /** Opens the data with each column read once for each type that some model wants it in. */
 export async function openInput(
   session: Session,
@@ -38,16 +47,15 @@ export async function openInput(
 ): Promise<BatchInput> {
   const { carry = [], prepare = false } = options;
   const verbatim = CARRIED_AS[format];
-  const plans = [];
+  const plans: (LabelPlan | undefined)[] = [];
   for (const { info } of models) plans.push(await planLabel(session, info, options.label));
 
   const inputs = models.flatMap(({ model }) =>
     model.inputs.map((field) => ({ ...wantedInput(field), as: inputColumn(field) })),
   );
-  const labels = plans.flatMap((plan) => (plan ? [plan.text, ...(plan.inputs ?? [])] : []));
   const columns: WantedColumn[] = [
     ...inputs,
-    ...labels.map((name) => ({ name, as: labelInput(name), optional: true, lenient: true })),
+    ...plans.flatMap((plan, at) => (plan ? labelColumns(plan, models[at].model.output) : [])),
     ...(carry === 'all' ? [] : models.flatMap(({ model }) => model.keep)).map((name) => ({
       name,
       verbatim,
@@ -70,12 +78,13 @@ export async function openInput(
       : error;
   });
 
-  for (const { info, model } of prepare ? [] : models) {
-    const names = await redefinedInputs(session, info.prepare, model.inputs);
-    if (names.length === 0) continue;
+  for (const key of conflictingSettings(infos, prepare, options.data)) {
     table.notes.push(
-      `The model expects ${names.join(', ')} as its prepare SQL changes them. If this is raw data, add --prepare.`,
+      `The models were trained with different data.${key}, and all were given the first one's. Score them apart if that matters.`,
     );
+  }
+  for (const [at, model] of prepare ? [] : models.entries()) {
+    table.notes.push(...(await unpreparedNotes(session, model, labelSources(table, plans[at]))));
   }
 
   const own = new Set(columns.map(({ as }) => as));
@@ -96,7 +105,12 @@ export async function openInput(
   for (const [at, plan] of plans.entries()) {
     const labelled =
       plan &&
-      (await withLabel(session, table, rows, { plan, output: models[at].model.output, column: labelColumn(at) }));
+      (await withLabel(session, table, rows, {
+        plan,
+        output: models[at].model.output,
+        column: labelColumn(at),
+        settings,
+      }));
     if (labelled) scored.add(labelColumn(at));
     else if (options.label)
       throw invalid(

@@ -2,7 +2,17 @@ import type { BundleInfo } from '../../shared/bundle/types.ts';
 import { ForesailError, messageOf } from '../../shared/errors.ts';
 import { referencedColumns } from '../../shared/expressions/parse.ts';
 import type { ModelOutput } from '../../shared/pipeline/types.ts';
-import { checkQuery, identifier, literal, type Session, type Table } from '../../shared/table/index.ts';
+import {
+  checkQuery,
+  identifier,
+  literal,
+  missingText,
+  type ReadSettings,
+  type Session,
+  type Table,
+  type WantedColumn,
+} from '../../shared/table/index.ts';
+import { encodeLabel, hasTextClasses } from './label-encoding.ts';
 
 /** A model's label, to be computed if the input turns out to have what it needs. Names are in lower case. */
 export interface LabelPlan {
@@ -14,7 +24,9 @@ export interface LabelPlan {
 }
 
 /** Where a column that a label reads stands in the table. */
-export const labelInput = (name: string): string => `#label:${name.toLowerCase()}`;
+const labelInput = (name: string): string => `#label:${name.toLowerCase()}`;
+/** Where a column that is itself a label of text stands, as written. */
+const labelText = (name: string): string => `#label-text:${name.toLowerCase()}`;
 
 export async function planLabel(session: Session, info: BundleInfo, given?: string): Promise<LabelPlan | undefined> {
   const text = (given ?? info.label)?.trim();
@@ -36,18 +48,20 @@ export async function planLabel(session: Session, info: BundleInfo, given?: stri
   }
 }
 
-/** As the metrics take it: an amount, or a class index with one past the last for any other class. */
-function encoded(value: string, output: ModelOutput): string {
-  if (output.task === 'regression') return `TRY_CAST(${value} AS DOUBLE)`;
-  const { classes } = output;
-  // Files differ in whether they call a class true or 1.
-  const [known, key] = classes.every((each) => typeof each !== 'string')
-    ? [
-        `[${classes.map(Number)}]::DOUBLE[]`,
-        `coalesce(TRY_CAST(${value} AS DOUBLE), TRY_CAST(${value} AS BOOLEAN)::DOUBLE)`,
-      ]
-    : [`[${classes.map((each) => literal(String(each)))}]`, `CAST(${value} AS VARCHAR)`];
-  return `CASE WHEN ${value} IS NOT NULL THEN coalesce(list_position(${known}, ${key}) - 1, ${classes.length}) END::DOUBLE`;
+/** The columns to read for a label, if the input has them. None of their values can break a row. */
+export function labelColumns({ text, inputs = [] }: LabelPlan, output: ModelOutput): WantedColumn[] {
+  const columns: WantedColumn[] = [text, ...inputs].map((name) => ({ name, as: labelInput(name) }));
+  // Left to detection, a file that has only "True" and "False" of three classes would hold booleans.
+  if (hasTextClasses(output)) columns.unshift({ name: text, as: labelText(text), type: 'string' });
+  return columns.map((column) => ({ ...column, optional: true, lenient: true }));
+}
+
+const hasColumn = (table: Table, name: string): boolean =>
+  table.fields.some((field) => field.name === labelInput(name));
+
+/** The columns behind a label that the table turned out to have. */
+export function labelSources(table: Table, plan?: LabelPlan): string[] {
+  return (plan?.inputs ?? []).filter((name) => hasColumn(table, name));
 }
 
 /** Adds a column to a query, in place of any of that name. */
@@ -63,20 +77,21 @@ export async function withLabel(
   session: Session,
   table: Table,
   query: string,
-  { plan, output, column }: { plan: LabelPlan; output: ModelOutput; column: string },
+  { plan, output, column, settings }: { plan: LabelPlan; output: ModelOutput; column: string; settings: ReadSettings },
 ): Promise<string | undefined> {
   const { text, derive, inputs = [] } = plan;
-  const has = (name: string): boolean => table.fields.some((field) => field.name === labelInput(name));
-  const computable = inputs.length > 0 && inputs.every(has);
-  if (has(text) && !(computable && derive.length > 0))
-    return withColumn(query, column, encoded(identifier(labelInput(text)), output));
+  const computable = inputs.length > 0 && inputs.every((name) => hasColumn(table, name));
+  if (hasColumn(table, text) && !(computable && derive.length > 0)) {
+    const value = identifier(hasTextClasses(output) ? labelText(text) : labelInput(text));
+    return withColumn(query, column, encodeLabel(value, output, missingText(text, settings)));
+  }
   if (!computable) return undefined;
   const steps = [
     ...inputs.map((name) => [name, identifier(labelInput(name))]),
     ...[...derive, [column, text]].map(([name, sql]) => [name, `try((${sql}\n))`]),
   ];
   const computed = (from: string): string => steps.reduce((inner, [name, sql]) => withColumn(inner, name, sql), from);
-  const labelled = withColumn(computed(query), column, encoded(identifier(column), output));
+  const labelled = withColumn(computed(query), column, encodeLabel(identifier(column), output));
   try {
     await checkQuery(session, computed('FROM data'), 'The label');
     await session.run(`DESCRIBE ${labelled}`);

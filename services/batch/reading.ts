@@ -23,9 +23,26 @@ export function sharedPrepare(infos: readonly BundleInfo[]): string {
 export function readSettings(info: BundleInfo, prepare: boolean, given: ReadSettings = {}): ReadSettings {
   const { format: _, maxRejected: __, ...trained }: ReadSettings = info.data ?? {};
   if (prepare) return { ...trained, ...given };
-  const { missing, dateOrder, dateFormat, trim, encoding, absent = 'reject' } = trained;
+  const { missing, dateOrder, dateFormat, trim, encoding, decimal, absent = 'reject' } = trained;
   const columns = trained.header === false && !info.prepare ? trained.columns : undefined;
-  return { missing, dateOrder, dateFormat, absent, trim, columns, codePage: encoding, ...given };
+  return {
+    missing,
+    dateOrder,
+    dateFormat,
+    absent,
+    trim,
+    columns,
+    codePage: encoding,
+    trainedDecimal: decimal,
+    ...given,
+  };
+}
+
+/** The settings that say what values mean in which the models' training differed. One pass can follow only one. */
+export function conflictingSettings(infos: readonly BundleInfo[], prepare: boolean, given?: ReadSettings): string[] {
+  const settings = infos.map((info) => readSettings(info, prepare, given));
+  const keys = ['missing', 'dateOrder', 'dateFormat', 'decimal', 'trim'] as const;
+  return keys.filter((key) => new Set(settings.map((each) => JSON.stringify(each[key]))).size > 1);
 }
 
 /** An input as the scorer would be sent it: a time will do for a date, and it is for the model to trim text. */

@@ -4,8 +4,7 @@ import type { Metrics, Outcomes } from '../../shared/metrics/index.ts';
 import type { Progress } from '../../shared/progress.ts';
 import type { ReadSettings, RejectedRow, Source } from '../../shared/table/index.ts';
 
-const OUTPUT_FORMATS = ['csv', 'tsv', 'parquet', 'jsonl'] as const;
-export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+export type OutputFormat = 'csv' | 'tsv' | 'parquet' | 'jsonl';
 
 /** What `Catalog.load` gives. */
 export interface BatchModel {
