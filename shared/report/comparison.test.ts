@@ -34,6 +34,10 @@ describe('compareRuns', () => {
     [{ pipeline: { label: 'z' } }, 'different labels'],
     [{ inputs: [{ path: 'other.csv' }] }, 'different data'],
     [{ rows: { test: 11 } }, 'same rows'],
+    [{ pipeline: { label: 'y', where: 'x > 0' } }, 'same rows'],
+    [{ details: { spark: {} } }, 'same rows'],
+    [{ pipeline: { label: 'y', derive: { y: 'ln(y)' } } }, 'different labels'],
+    [{ pipeline: { label: 'y', weight: 'w' } }, 'weight their rows'],
   ])('warns when the runs are not alike: %j', (change, warning) => {
     expect(compareRuns([shallow, { ...deep, ...change }]).warnings).toEqual([expect.stringContaining(warning)]);
   });

@@ -52,21 +52,32 @@ function metricRows(runs: readonly RunRecord[], split: MetricRow['split']): Metr
   });
 }
 
+/** The label, with its definition if it is a derived column. */
+function labelOf({ pipeline }: RunRecord): unknown {
+  const { label, features, derive } = (pipeline ?? {}) as {
+    label?: string;
+    features?: { formula?: string };
+    derive?: Record<string, string>;
+  };
+  const text = (label ?? String(features?.formula).split('~')[0]).trim();
+  return derive?.[text]?.trim() ?? text;
+}
+
+/** What decides the rows that are held out. Spark draws other rows than a local run does from the same seed. */
+function testRowsOf({ pipeline = {}, rows, details }: RunRecord): unknown {
+  const { split, prepare, where, sample } = pipeline;
+  const drawn = sample !== undefined || (split as { time?: string } | undefined)?.time === undefined;
+  return [split, prepare, where, sample, rows?.test, drawn && details?.spark !== undefined];
+}
+
 function warningsFor(runs: readonly RunRecord[]): string[] {
   const measured = runs.filter((run) => run.metrics);
   const varies = (pick: (run: RunRecord) => unknown) => differ(measured.map(pick));
-  const labelOf = ({ pipeline }: RunRecord) => {
-    const features = pipeline?.features as { formula?: string } | undefined;
-    return pipeline?.label ?? String(features?.formula).split('~')[0].trim();
-  };
   const warnings = {
     'The runs predict different labels, so their metrics cannot be compared.': varies(labelOf),
     'The runs read different data.': varies((run) => run.inputs),
-    'The runs were not tested on the same rows.': varies(({ pipeline, rows }) => [
-      pipeline?.split,
-      pipeline?.prepare,
-      rows?.test,
-    ]),
+    'The runs were not tested on the same rows.': varies(testRowsOf),
+    'The runs weight their rows differently, and so their metrics too.': varies((run) => run.pipeline?.weight),
   };
   return Object.entries(warnings).flatMap(([warning, applies]) => (applies ? warning : []));
 }
