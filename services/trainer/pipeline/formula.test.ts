@@ -29,6 +29,12 @@ describe('formulas', () => {
     expect(parseFormula(text)).toMatchObject({ intercept, terms: [['a']] });
   });
 
+  it('refuses a power that expands without end, and takes one of few columns', () => {
+    const columns = Array.from({ length: 400 }, (_, at) => `c${at}`);
+    expect(() => parseFormula('y ~ .^9', columns)).toThrow('too many interactions');
+    expect(terms('y ~ .^9')).toEqual(['a', 'b', 'c', 'a:b', 'a:c', 'b:c', 'a:b:c']);
+  });
+
   it('takes a quoted name or an expression as the label', () => {
     expect(parseFormula('`was tipped` ~ a').label).toBe('was tipped');
     expect(parseFormula('tip > 0 ~ a').label).toBe('tip > 0');

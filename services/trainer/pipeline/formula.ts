@@ -14,6 +14,9 @@ export interface Formula {
 
 const TOKEN = /\s*(?:`([^`]+)`|([\p{L}\p{N}_][\p{L}\p{N}_.]*)|(\S))/gu;
 
+/** Powers and crossings multiply, so that a short formula could otherwise take hours to expand. */
+const MOST_PRODUCTS = 100_000;
+
 const keyOf = (term: FormulaTerm): string => JSON.stringify(term.map((name) => name.toLowerCase()).sort());
 
 function distinct(terms: FormulaTerm[]): FormulaTerm[] {
@@ -22,6 +25,10 @@ function distinct(terms: FormulaTerm[]): FormulaTerm[] {
 }
 
 function interact(left: FormulaTerm[], right: FormulaTerm[]): FormulaTerm[] {
+  if (left.length * right.length > MOST_PRODUCTS) {
+    const cause = `The formula crosses ${left.length} terms with ${right.length}, which makes too many interactions.`;
+    throw invalid('invalid_formula', `${cause} Lower its power, or cross fewer columns.`);
+  }
   const join = (a: FormulaTerm, b: FormulaTerm): FormulaTerm => distinct([...a, ...b].map((name) => [name])).flat();
   return distinct(left.flatMap((a) => right.map((b) => join(a, b))));
 }
@@ -74,7 +81,8 @@ export function parseFormula(text: string, others: readonly string[] = []): Form
     if (!take('^')) return base;
     if (!/^[1-9]$/.test(tokens[at]?.text ?? '')) throw unexpected('a power from 1 to 9');
     let terms = base;
-    for (let degree = Number(tokens[at++].text); degree > 1; degree--) terms = [...terms, ...interact(terms, base)];
+    for (let degree = Number(tokens[at++].text); degree > 1; degree--)
+      terms = distinct([...terms, ...interact(terms, base)]);
     return terms;
   }
 

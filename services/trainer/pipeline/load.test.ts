@@ -99,3 +99,19 @@ describe('the published schema', () => {
     expect(validate({ ...(await load()), model: { type: 'gbt-regressor', numTrees: 3 } })).toBe(false);
   });
 });
+
+it('tells a featureSubsetStrategy of 1.0, which is every feature, from one of 1', async () => {
+  const forest = join(folder, 'forest.yaml');
+  writeFileSync(
+    forest,
+    `{name: m, data: {path: a.csv}, label: y, features: {numeric: [x]},
+      model: {type: random-forest-regressor, featureSubsetStrategy: 1.0, subsamplingRate: 1.0},
+      tune: {grid: {featureSubsetStrategy: [1, 0.5, 1.0]}}}`,
+  );
+  expect(await loadPipeline(forest)).toMatchObject({
+    model: { featureSubsetStrategy: '1.0', subsamplingRate: 1 },
+    tune: { grid: { featureSubsetStrategy: [1, 0.5, '1.0'] } },
+  });
+  const { model } = await loadPipeline(forest, { set: ['model.featureSubsetStrategy=1.00'] });
+  expect(model.featureSubsetStrategy).toBe('1.00');
+});

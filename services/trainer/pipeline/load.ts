@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { parse } from 'yaml';
 import { ForesailError, invalid, messageOf } from '../../../shared/errors.ts';
 import { checkPipeline } from './check.ts';
 import { applySetting, type Document, isDocument, withValue } from './overrides.ts';
 import type { Pipeline } from './types.ts';
+import { parseYaml } from './yaml.ts';
 
 /** What the command line can change in a pipeline file. */
 export interface Overrides {
@@ -41,7 +41,7 @@ function decode(bytes: Buffer, file: string): string {
 function parseDocument(text: string, file: string): Document {
   let document: unknown;
   try {
-    document = parse(text, { merge: true, logLevel: 'error' });
+    document = parseYaml(text);
   } catch (error) {
     throw invalid('invalid_pipeline', `${file} is not valid YAML or JSON: ${messageOf(error).trimEnd()}`);
   }

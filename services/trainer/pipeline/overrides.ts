@@ -1,5 +1,5 @@
-import { parse } from 'yaml';
 import { invalid, messageOf, quoteValue } from '../../../shared/errors.ts';
+import { parseYaml } from './yaml.ts';
 
 export type Document = Record<string, unknown>;
 
@@ -11,7 +11,7 @@ export function isDocument(value: unknown): value is Document {
 function readValue(key: string, text: string): unknown {
   if (!/^\s*([[{]|(true|false|null|[-+]?[\d.]+(e[-+]?\d+)?)\s*$)/.test(text)) return text;
   try {
-    return parse(text);
+    return parseYaml(text, key.trim().split('.').at(-1));
   } catch (error) {
     throw invalid('invalid_setting', `The value for ${key} is not valid YAML: ${messageOf(error).split('\n')[0]}`);
   }
