@@ -248,3 +248,12 @@ describe('a run that cannot work', () => {
     expect((await catalog.listModels()).items).toEqual([]);
   });
 });
+
+it('refuses a product of categories that is too wide for memory, by name', async () => {
+  const { fit } = workbench(trips().map((row) => ({ ...row, a: `a${row.id}`, b: `b${row.id}`, c: `c${row.id}` })));
+  const settings = { features: { formula: 'tip ~ fare + a:b:c' }, model: { type: 'linear-regression' } };
+  await expect(fit(settings, { memoryLimit: '1GB' })).rejects.toMatchObject({
+    code: 'data_too_large',
+    message: expect.stringContaining('"a:b:c", with 33,076,161 positions'),
+  });
+});

@@ -9,6 +9,7 @@ import { encodeBaselines } from './evaluation/baselines.ts';
 import { measureRival } from './evaluation/outcomes.ts';
 import { assess } from './evaluation/report.ts';
 import { fitFeatures, fitModel } from './features/fit.ts';
+import { accountFor } from './left-out.ts';
 import type { Pipeline } from './pipeline/types.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome, type TrainResult } from './run.ts';
 import { searchParameters } from './tuning/search.ts';
@@ -33,31 +34,18 @@ export function tuningFacts({ metric, best, trials }: Tuning): RunFacts['tuning'
   };
 }
 
-/** Adds up the rows that were left out at each step, and says why. */
+/** Records what became of the rows, and warns of those that were left out. */
 function accountForRows(
   { data, read, broken }: TrainingData,
   unscored: RejectedRows,
   run: TrainingRun,
 ): { rows: TrainResult['rows']; rejected: RejectedRows } {
   const { prepared, unlabelled, split } = data;
-  const reason = `the label is null (${counted(unlabelled, 'row')})`;
-  const groups: [RejectedRows, string][] = [
-    [broken, 'could not be read'],
-    [{ count: unlabelled, examples: unlabelled > 0 ? [{ reason }] : [] }, 'had no label'],
-    [data.rejected, 'could not be trained on'],
-    [unscored, 'held out for testing could not be scored'],
-  ];
-  for (const [{ count, examples }, fate] of groups.filter(([group]) => group.count > 0)) {
-    const [{ file, line, column, reason: cause }] = examples;
-    const place = [file, line && `line ${line}`, column].filter(Boolean).join(', ');
-    run.warn(
-      `Left out ${counted(count, 'row')} that ${fate}${place ? `, such as ${place}: ${cause.replace(/\.$/, '')}` : ''}.`,
-    );
-  }
-  const count = groups.reduce((sum, [group]) => sum + group.count, 0);
-  const rows = { read, rejected: count, train: split.train.length, test: split.test.length - unscored.count };
+  const { rejected, warnings } = accountFor({ broken, unlabelled, unusable: data.rejected, unscored });
+  for (const warning of warnings) run.warn(warning);
+  const rows = { read, rejected: rejected.count, train: split.train.length, test: split.test.length - unscored.count };
   run.update({ rows: { ...rows, prepared, unlabelled } });
-  return { rows, rejected: { count, examples: groups.flatMap(([group]) => group.examples) } };
+  return { rows, rejected };
 }
 
 /** A split by time or by group can leave a class on the test side alone. */
@@ -72,10 +60,10 @@ function warnOfUnseenClasses({ task, labels, split }: TrainingData['data'], run:
 
 async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Candidate> {
   const read = await readTrainingData(pipeline, run);
-  const { data } = read;
+  const { data, threads, memoryLimit } = read;
   warnOfUnseenClasses(data, run);
   const baselines = encodeBaselines(data);
-  const settings = { threads: read.threads, progress: run.progress, checkpoint: () => run.checkpoint() };
+  const settings = { threads, memoryLimit, progress: run.progress, checkpoint: () => run.checkpoint() };
 
   const { tune } = pipeline;
   const tuning = tune && (await run.step('tune', 'Tuning', () => searchParameters(data, tune, settings)));

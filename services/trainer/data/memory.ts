@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { ForesailError } from '../../../shared/errors.ts';
-import { type DataShape, estimateMemory } from '../learners/index.ts';
+import { type DataShape, estimateMemory, type ModelSpec, shapeOf, type TrainingSet } from '../learners/index.ts';
 import { DEFAULTS, type Pipeline, seedOf } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
 import { columnsOfKind, type Term } from '../plan/terms.ts';
@@ -21,7 +21,7 @@ const FIXED_BYTES = 160e6;
 const BOOKKEEPING_BYTES_PER_ROW = 72;
 const STRING_OVERHEAD_BYTES = 24;
 const CHARACTERS_PER_TOKEN = 5;
-/** A stand-in for the number of categories, which has little bearing on memory. */
+/** A stand-in for the number of categories, which `requireMemoryToFit` judges once it is known. */
 const CATEGORY_WIDTH = 32;
 const SMALLEST_SAMPLE = 100;
 
@@ -84,5 +84,20 @@ export function requireMemory(pipeline: Pipeline, plan: Plan, size: DataSize, li
     'data_too_large',
     `Training on ${size.rows.toLocaleString('en-US')} rows needs ${shortage}. ` +
       `${smaller}, give it more memory, or train on Spark with --target spark.`,
+  );
+}
+
+/** Refuses a fit whose features came out too wide, as an identifier or a product of categories makes them. */
+export function requireMemoryToFit(spec: ModelSpec, set: TrainingSet, limit: number, threads: number): void {
+  const bytes = estimateMemory(spec, shapeOf(set), threads);
+  if (bytes <= limit) return;
+  const widths = set.features.map(({ width }) => width);
+  const widest = widths.indexOf(widths.reduce((most, width) => Math.max(most, width)));
+  throw new ForesailError(
+    'too-large',
+    'data_too_large',
+    `Fitting ${spec.type} needs about ${formatBytes(bytes)} of memory, and the limit is ${formatBytes(limit)}. ` +
+      `The widest feature is "${set.names?.[widest]}", with ${widths[widest].toLocaleString('en-US')} positions. ` +
+      'Leave it out, group its rare values, or give the run more memory.',
   );
 }

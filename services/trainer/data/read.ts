@@ -19,6 +19,8 @@ export interface TrainingData {
   broken: RejectedRows;
   /** As many as were asked for, or as DuckDB found cores, which it does within a container's limit. */
   threads: number;
+  /** In bytes. */
+  memoryLimit: number;
 }
 
 export async function findFiles(pipeline: Pipeline, run: TrainingRun): Promise<Source> {
@@ -68,5 +70,5 @@ export async function readTrainingData(pipeline: Pipeline, run: TrainingRun): Pr
   const { table, plan, loaded } = await queryData(session, pipeline, source, run).finally(() => session.close());
   const data = await run.step('split', 'Deriving features', () => buildDataset(pipeline, plan, loaded));
   const broken = { count: table.rows.rejected, examples: table.examples };
-  return { data, read: table.rows.read, broken, threads: session.threads };
+  return { data, read: table.rows.read, broken, threads: session.threads, memoryLimit: session.memoryLimit };
 }

@@ -4,14 +4,18 @@ import { compileModel } from '../../../shared/pipeline/model.ts';
 import type { Model, ModelOutput } from '../../../shared/pipeline/types.ts';
 import type { Progress } from '../../../shared/progress.ts';
 import type { Dataset } from '../data/dataset.ts';
+import { requireMemoryToFit } from '../data/memory.ts';
 import type { RowList } from '../data/rows.ts';
 import { type FitFacts, fit, type ModelSpec, type TrainingSet } from '../learners/index.ts';
 import { seedOf } from '../pipeline/types.ts';
+import { specOf } from '../plan/plan.ts';
 import { FEATURES, type FeatureStages, fitFeatureStages } from './stages.ts';
 import { buildTrainingSet, featureFields } from './training-set.ts';
 
 export interface FitSettings {
   threads: number;
+  /** In bytes. */
+  memoryLimit: number;
   progress: Progress;
 }
 
@@ -53,11 +57,11 @@ export async function fitModel(
   data: Dataset,
   { stages, set }: FittedFeatures,
   parameters: Record<string, unknown>,
-  { threads, progress }: FitSettings,
+  { threads, memoryLimit, progress }: FitSettings,
 ): Promise<FittedPipeline> {
   const { pipeline, plan, task } = data;
-  const noIntercept = !plan.intercept && pipeline.model.type.endsWith('-regression');
-  const spec = { ...(noIntercept && { fitIntercept: false }), ...pipeline.model, ...parameters };
+  const spec = specOf(pipeline, plan, parameters);
+  requireMemoryToFit(spec, set, memoryLimit, threads);
   const fitted = await fit(spec, set, { input: FEATURES, prefix: '#', seed: seedOf(pipeline), threads, progress });
   const { prediction, probability } = fitted;
   const classifies = task.task === 'classification';

@@ -3,6 +3,7 @@ import type { Stage } from '../../../shared/stages/index.ts';
 import type { Dataset } from '../data/dataset.ts';
 import type { ValueColumn } from '../data/order.ts';
 import type { RowList } from '../data/rows.ts';
+import { isLinear } from '../learners/index.ts';
 import { DEFAULTS } from '../pipeline/types.ts';
 import type { Factor, Term } from '../plan/terms.ts';
 import { categoriesOf, summarize } from './statistics.ts';
@@ -93,7 +94,7 @@ class StageFitter {
  */
 export function referenceCoded({ pipeline, plan }: Pick<Dataset, 'pipeline' | 'plan'>): Term[] {
   const { model, features } = pipeline;
-  if (!model.type.endsWith('-regression')) return [];
+  if (!isLinear(model.type)) return [];
   if (features.formula === undefined && features.handleInvalid !== 'error') return [];
   const categorical = plan.terms.filter(({ factors }) => factors.length === 1 && factors[0].kind === 'categorical');
   return (model.fitIntercept ?? plan.intercept) ? categorical : categorical.slice(1);

@@ -9,8 +9,8 @@ import { fitBoosted } from './trees/boosting.ts';
 import { fitForest } from './trees/forest.ts';
 import type { FitContext, FitOptions, FittedModel, TrainingSet } from './types.ts';
 
-export { estimateMemory } from './memory.ts';
-export { MODEL_TYPES, type ModelParams, type ModelSpec, type ModelType, taskOf } from './params.ts';
+export { estimateMemory, shapeOf } from './memory.ts';
+export { isLinear, MODEL_TYPES, type ModelParams, type ModelSpec, type ModelType, taskOf } from './params.ts';
 export { MODEL_SCHEMAS, type ModelSchema, withDefaults } from './schemas.ts';
 export type { DataShape, FitFacts, FitOptions, FittedModel, ModelStage, TrainingSet } from './types.ts';
 

@@ -25,9 +25,15 @@ export function shapeOf({ rows, features, classes }: TrainingSet): DataShape {
   return { rows, features: blocks, classes };
 }
 
-function linearMemory(model: LogisticRegression | LinearRegression, { features, classes = 0 }: DataShape): number {
+function linearMemory(
+  model: LogisticRegression | LinearRegression,
+  { rows, features, classes = 0 }: DataShape,
+): number {
   const width = widthOf(features);
-  const varying = features.reduce((sum, block) => sum + Math.min(block.width, block.entries ?? block.width), 0);
+  const varying = features.reduce(
+    (sum, { kind, width, entries = width }) => sum + Math.min(width, kind === 'one-hot' ? rows : entries),
+    0,
+  );
   const multinomial = model.type === 'logistic-regression' && (classes > 2 || model.family === 'multinomial');
   const outputs = multinomial ? classes : 1;
   // Beside the optimizer's history, trial points wait for the garbage collector.

@@ -74,3 +74,7 @@ export interface ModelSpec {
 export function taskOf(type: ModelType): 'classification' | 'regression' {
   return type === 'logistic-regression' || type.endsWith('-classifier') ? 'classification' : 'regression';
 }
+
+export function isLinear(type: ModelType): boolean {
+  return type === 'logistic-regression' || type === 'linear-regression';
+}

@@ -6,6 +6,7 @@ import type { Field } from '../../../shared/frame/types.ts';
 import { PREDICTION_FIELDS } from '../../../shared/pipeline/predictions.ts';
 import { prune } from '../../../shared/pipeline/prune.ts';
 import { identifier, type Session } from '../../../shared/table/index.ts';
+import { isLinear, type ModelSpec } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import { Columns, type KnownColumn, sourcesOf } from './columns.ts';
@@ -130,4 +131,10 @@ export async function planTraining(
   ).stages as DeriveStage[];
   const inputs = declaredInputs(fields, derive, features);
   return { ...features, inputs, derive, label, weight, time, by, baselines, keep: keptColumns(pipeline, fields) };
+}
+
+/** The model as the pipeline and its formula give it, with `parameters` in place of its own. */
+export function specOf(pipeline: Pipeline, plan: Plan, parameters: Record<string, unknown> = {}): ModelSpec {
+  const noIntercept = !plan.intercept && isLinear(pipeline.model.type);
+  return { ...(noIntercept && { fitIntercept: false }), ...pipeline.model, ...parameters };
 }

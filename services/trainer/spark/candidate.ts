@@ -6,11 +6,11 @@ import { compileModel } from '../../../shared/pipeline/model.ts';
 import { infoOf } from '../bundle.ts';
 import type { Task } from '../data/labels.ts';
 import { allRows, filterRows, pickFrame } from '../data/rows.ts';
+import { accountFor } from '../left-out.ts';
 import type { Pipeline } from '../pipeline/types.ts';
-import type { Plan } from '../plan/plan.ts';
+import { type Plan, specOf } from '../plan/plan.ts';
 import type { TrainingRun } from '../run.ts';
 import { type Candidate, tuningFacts } from '../train.ts';
-import { specOf } from './describe-job.ts';
 import { draftOf } from './draft.ts';
 import type { Fitted, Job, JobResult } from './job.ts';
 import { leftOut, reportOf } from './report.ts';
@@ -65,11 +65,7 @@ export async function candidateOf(pipeline: Pipeline, finished: FinishedJob, run
   );
   run.addDetails({ verification });
 
-  const groups = leftOut(result).map(([group]) => group);
-  const rejected = {
-    count: groups.reduce((sum, { count }) => sum + count, 0),
-    examples: groups.flatMap(({ examples }) => examples),
-  };
+  const { rejected } = accountFor(leftOut(result));
   const rows = { read: result.read ?? 0, rejected: rejected.count, train: fitted.rows.train, test: fitted.rows.test };
   return { bundle, rows, report: { ...reportOf(task, plan, fitted, sample), tuning, rejected } };
 }

@@ -2,9 +2,9 @@ import { cellWriter } from '../../../shared/frame/convert.ts';
 import { type Field, numberColumn } from '../../../shared/frame/types.ts';
 import { missingText, type ReadSettings } from '../../../shared/table/index.ts';
 import { referenceCoded } from '../features/stages.ts';
-import { type ModelSpec, taskOf, withDefaults } from '../learners/index.ts';
+import { taskOf, withDefaults } from '../learners/index.ts';
 import { DEFAULTS, type Pipeline, seedOf } from '../pipeline/types.ts';
-import type { Plan, Value } from '../plan/plan.ts';
+import { type Plan, specOf, type Value } from '../plan/plan.ts';
 import type { Factor } from '../plan/terms.ts';
 import { candidatesOf } from '../tuning/candidates.ts';
 import type { Job, JobFeature, JobValue } from './job.ts';
@@ -12,12 +12,6 @@ import type { SparkPlan } from './planning.ts';
 import type { SparkTarget } from './targets.ts';
 
 const jobValue = ({ setting, sql, text }: Value): JobValue => ({ setting, sql, text });
-
-/** The model as the pipeline gives it, with `parameters` in place of its own. */
-export function specOf(pipeline: Pipeline, plan: Plan, parameters: Record<string, unknown> = {}): ModelSpec {
-  const noIntercept = !plan.intercept && pipeline.model.type.endsWith('-regression');
-  return { ...(noIntercept && { fitIntercept: false }), ...pipeline.model, ...parameters };
-}
 
 /** Only the driver knows the type of `split.time`, so `at` goes as each type that it can be. */
 function cutsAt(at: string | number | undefined): Record<string, number> {

@@ -1,8 +1,9 @@
 import { type Evaluation, evaluate } from '../../../shared/metrics/index.ts';
-import type { RejectedRows, Residuals, RunReport } from '../../../shared/metrics/run-report.ts';
+import type { Residuals, RunReport } from '../../../shared/metrics/run-report.ts';
 import type { Task } from '../data/labels.ts';
 import { allRows, filterRows, pickNumbers } from '../data/rows.ts';
 import { residualsOf } from '../evaluation/residuals.ts';
+import type { LeftOut } from '../left-out.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Fitted, JobResult, Tally } from './job.ts';
 import type { Sample } from './sample.ts';
@@ -34,16 +35,10 @@ function sampledResiduals(sample: Sample, heldOut: boolean, total: number): Resi
   };
 }
 
-/** The rows that were left out at each step that the driver reached, with what became of them. */
-export function leftOut({ broken, unlabelled = 0, unusable, fitted }: JobResult): [RejectedRows, fate: string][] {
-  const alike = (count: number, reason: string): RejectedRows => ({ count, examples: count > 0 ? [{ reason }] : [] });
-  const none = alike(0, '');
-  return [
-    [broken ?? none, 'could not be read'],
-    [alike(unlabelled, 'the label is null'), 'had no label'],
-    [unusable ?? none, 'could not be trained on'],
-    [alike(fitted?.rows.unscored ?? 0, 'a value is missing or unseen'), 'held out for testing could not be scored'],
-  ];
+/** The rows that were left out at each step that the driver reached. */
+export function leftOut({ broken, unlabelled, unusable, fitted }: JobResult): LeftOut {
+  const unscored = fitted && { count: fitted.rows.unscored, examples: [{ reason: 'a value is missing or unseen' }] };
+  return { broken, unlabelled, unusable, unscored };
 }
 
 export function reportOf(

@@ -2,6 +2,7 @@ import { ForesailError, invalid, messageOf } from '../../../shared/errors.ts';
 import type { FieldType } from '../../../shared/frame/types.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import { findFiles } from '../data/read.ts';
+import { accountFor } from '../left-out.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome } from '../run.ts';
 import { registerCandidate } from '../train.ts';
@@ -48,17 +49,10 @@ async function runJob(job: Job, { submit, mask, workspace }: Cluster, run: Train
 function record(result: JobResult, { target }: Cluster, run: TrainingRun): void {
   const { sparkVersion: version, applicationId, timings, read, prepared, unlabelled, fitted } = result;
   run.addDetails({ spark: { ...target, version, applicationId, timings } });
-  for (const warning of result.warnings) run.warn(warning);
-  const groups = leftOut(result).filter(([{ count }]) => count > 0);
-  for (const [{ count, examples }, fate] of groups) {
-    const [{ file, column, reason }] = examples;
-    const place = [file, column].filter(Boolean).join(', ');
-    run.warn(
-      `Left out ${count.toLocaleString('en-US')} ${count === 1 ? 'row' : 'rows'} that ${fate}${place ? `, such as ${place}: ${reason}` : ''}.`,
-    );
-  }
-  const rejected = groups.reduce((sum, [{ count }]) => sum + count, 0);
-  const counts = { read, rejected, prepared, unlabelled, train: fitted?.rows.train, test: fitted?.rows.test };
+  const { rejected, warnings } = accountFor(leftOut(result));
+  for (const warning of [...result.warnings, ...warnings]) run.warn(warning);
+  const { train, test } = fitted?.rows ?? {};
+  const counts = { read, rejected: rejected.count, prepared, unlabelled, train, test };
   const known = Object.entries(counts).filter((entry): entry is [string, number] => entry[1] !== undefined);
   if (read !== undefined) run.update({ rows: Object.fromEntries(known) });
 }
