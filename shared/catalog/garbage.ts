@@ -5,7 +5,7 @@ import { isConflict, listAll, type ObjectInfo, readRecord, type Store } from '..
 import { LocalStore } from '../store/local.ts';
 import { Holds } from './holds.ts';
 import {
-  idInKey,
+  lastSegment,
   MANIFESTS,
   manifestKey,
   modelKey,
@@ -21,6 +21,14 @@ import { READS_AT_ONCE } from './paging.ts';
 /** A publish renews its parts well within this, so nothing younger can be told from one under way. */
 export const LEAST_AGE_HOURS = 1;
 export const DEFAULT_AGE_HOURS = 24;
+
+/** What Foresail writes under each prefix that is swept. Anything else there is the user's, and is left. */
+const SWEPT: [prefix: string, name: RegExp][] = [
+  [MANIFESTS, /^[0-9a-f]{64}$/],
+  [PARTS, /^[0-9a-f]{64}$/],
+  [PREPARED, /^\w+\.(parquet|json)$/],
+  [REQUESTS, /^([0-9a-f]{32}\.json|clock)$/],
+];
 
 export interface Collected {
   manifests: number;
@@ -86,19 +94,16 @@ async function deleteUnchanged(store: Store, objects: ObjectInfo[]): Promise<Obj
  * young; if after, their ETags no longer match; and if we have deleted them by then, it has put them back.
  */
 export async function collectGarbage(store: Store, options: { cutoff: Date; dryRun?: boolean }): Promise<Collected> {
-  const old = async (prefix: string) =>
-    (await objectsUnder(store, prefix)).filter(({ modified }) => modified < options.cutoff);
-  const [oldManifests, oldParts, oldPrepared, oldRequests] = await Promise.all(
-    [MANIFESTS, PARTS, PREPARED, REQUESTS].map(old),
-  );
+  const old = async ([prefix, name]: (typeof SWEPT)[number]) =>
+    (await objectsUnder(store, prefix)).filter(
+      ({ key, modified }) => modified < options.cutoff && name.test(key.slice(prefix.length)),
+    );
+  const [oldManifests, oldParts, oldPrepared, oldRequests] = await Promise.all(SWEPT.map(old));
   const usedManifests = await manifestsInUse(store);
   const usedParts = await partsOf(store, usedManifests);
 
   const remove = (objects: ObjectInfo[], used: Set<string>) => {
-    const orphans = objects.filter(({ key }) => {
-      const id = idInKey(key);
-      return id !== undefined && !used.has(id);
-    });
+    const orphans = objects.filter(({ key }) => !used.has(lastSegment(key)));
     return options.dryRun ? orphans : deleteUnchanged(store, orphans);
   };
   // Manifests first, so that one that still resolves has its parts.

@@ -23,7 +23,7 @@ export function digest(text: string): string {
   return sha256(Buffer.from(text)).slice(0, 32);
 }
 
-function lastSegment(key: string): string {
+export function lastSegment(key: string): string {
   return key.slice(key.lastIndexOf('/') + 1).replace(/\.json$/, '');
 }
 
@@ -58,8 +58,4 @@ export function versionInKey(key: string): number | undefined {
 export function runIdInKey(key: string): string | undefined {
   const id = complement(lastSegment(key));
   return isName('run ID', id) ? id : undefined;
-}
-
-export function idInKey(key: string): string | undefined {
-  return isName('ID', lastSegment(key)) ? lastSegment(key) : undefined;
 }

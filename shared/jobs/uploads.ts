@@ -2,6 +2,7 @@
 // a last block lists them. So nothing is sent twice, and a registry never holds more than a block in memory.
 import { appendFile, mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { isName } from '../catalog/names.ts';
 import { nameSchema } from '../catalog/schemas.ts';
 import { ForesailError, invalid } from '../errors.ts';
 import { objectSchema, validator } from '../schema/index.ts';
@@ -67,9 +68,10 @@ export async function fetchUpload(store: Store, location: string, folder: string
   return files.length === 1 && !files[0].name.includes('/') ? join(folder, files[0].name) : folder;
 }
 
+/** Only blocks: a store may share its container with a folder of the user's that is also called `uploads`. */
 export async function removeOldUploads(store: Store): Promise<void> {
   for await (const { key, etag, modified } of listAll(store, UPLOADS)) {
-    if (Date.now() - modified.getTime() < KEPT_MS) continue;
+    if (!isName('ID', key.slice(UPLOADS.length)) || Date.now() - modified.getTime() < KEPT_MS) continue;
     await store.delete(key, { ifMatch: etag }).catch((error) => {
       if (!isConflict(error)) throw error;
     });

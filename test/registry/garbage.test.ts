@@ -82,6 +82,14 @@ describe.each(bothStores().kinds)('garbage collection on $kind', ({ newStore }) 
     expect((await catalog.load('again')).bundle).toEqual(dropped);
   });
 
+  it("leaves the user's own files in folders that are named like the store's", async () => {
+    const { store } = await withOrphans();
+    const theirs = ['prepared/2016/trips.parquet', 'prepared/trips.csv', 'requests/march.json'];
+    for (const key of theirs) await store.put(key, 'rows');
+    expect((await collectGarbage(store, everything())).manifests).toBe(1);
+    for (const key of theirs) expect(await store.head(key), key).toBeDefined();
+  });
+
   it('deletes nothing when it cannot tell what is in use', async () => {
     const { store, catalog } = await withOrphans();
     await store.delete(`manifests/${kept.id}`);
