@@ -1,6 +1,6 @@
 import { runIdInKey } from '../catalog/layout.ts';
 import { isName } from '../catalog/names.ts';
-import { READS_AT_ONCE, readPage } from '../catalog/paging.ts';
+import { type KeyLister, READS_AT_ONCE, readPage } from '../catalog/paging.ts';
 import type { Page, PageRequest } from '../catalog/types.ts';
 import { mapConcurrently } from '../concurrency.ts';
 import { ForesailError } from '../errors.ts';
@@ -17,10 +17,16 @@ export interface JobFilter extends PageRequest {
   trigger?: string;
 }
 
+/** About 15 MB of them. */
+const REMEMBERED_ENDINGS = 100_000;
+
 const now = (): string => new Date().toISOString();
 
 /** The jobs in a store. Every change is a compare-and-swap, and a job that has ended never changes again. */
 export class JobBook {
+  /** What filters ask of the ended jobs that a search has read, so that no later search reads one to pass it over. */
+  readonly #ended = new Map<string, Pick<Job, 'status' | 'trigger'>>();
+
   /** The secrets in `env` are kept out of records and logs. */
   constructor(
     readonly store: Store,
@@ -39,10 +45,20 @@ export class JobBook {
 
   /** Newest first. */
   list({ status, trigger, ...page }: JobFilter): Promise<Page<Job>> {
-    return readPage(this.store, JOBS, page, async (key) => {
+    const wanted = (job: Pick<Job, 'status' | 'trigger'>): boolean =>
+      (status ?? job.status) === job.status && (trigger ?? job.trigger) === job.trigger;
+    const open: KeyLister = {
+      list: async () => ({ objects: (await this.openIds()).reverse().map((id) => ({ key: jobKey(id) })) }),
+    };
+    return readPage(status && !isFinished({ status }) ? open : this.store, JOBS, page, async (key) => {
       const id = runIdInKey(key);
-      const job = id === undefined ? undefined : await this.find(id);
-      return job && (status ?? job.status) === job.status && (trigger ?? job.trigger) === job.trigger ? job : undefined;
+      if (id === undefined) return undefined;
+      const known = this.#ended.get(id);
+      const job = known && !wanted(known) ? undefined : await this.find(id);
+      if (job && isFinished(job) && this.#ended.size < REMEMBERED_ENDINGS) {
+        this.#ended.set(job.id, { status: job.status, trigger: job.trigger });
+      }
+      return job && wanted(job) ? job : undefined;
     });
   }
 

@@ -17,6 +17,8 @@ const MOST_READS_AT_ONCE = 16;
 export class JobLog {
   readonly #pending: string[] = [];
   #next = 0;
+  /** How many pending lines were sent as piece `#next` with no word of whether they were stored. */
+  #inDoubt = 0;
   #timer?: NodeJS.Timeout;
   #flushed = Promise.resolve();
 
@@ -44,17 +46,21 @@ export class JobLog {
   async #store(): Promise<void> {
     const { store } = this.book;
     while (this.#pending.length > 0) {
-      const count = this.#pending.length;
-      try {
-        await store.put(logKey(this.id, this.#next), this.#pending.join(''), { ifAbsent: true });
-        this.#pending.splice(0, count);
-        this.#next++;
-      } catch (error) {
+      const key = logKey(this.id, this.#next);
+      const repeated = this.#inDoubt > 0;
+      this.#inDoubt ||= this.#pending.length;
+      const text = this.#pending.slice(0, this.#inDoubt).join('');
+      const stored = await store.put(key, text, { ifAbsent: true }).catch(async (error) => {
         if (!isConflict(error)) throw error;
-        let pieces = 0;
-        for await (const _ of listAll(store, logPrefix(this.id))) pieces++;
-        this.#next = Math.max(pieces, this.#next + 1);
-      }
+        return repeated && (await store.get(key))?.data.toString() === text;
+      });
+      if (stored) this.#pending.splice(0, this.#inDoubt);
+      this.#inDoubt = 0;
+      this.#next++;
+      if (stored) continue;
+      let pieces = 0;
+      for await (const _ of listAll(store, logPrefix(this.id))) pieces++;
+      this.#next = Math.max(pieces, this.#next);
     }
   }
 }

@@ -6,7 +6,7 @@ import { baselineKey } from '../../../shared/jobs/layout.ts';
 import { belongsToStore } from '../../../shared/jobs/locations.ts';
 import { isFinished, type Trigger } from '../../../shared/jobs/types.ts';
 import { redact } from '../../../shared/redact.ts';
-import { isBlobUrl, readRecord, type Store, writeRecord } from '../../../shared/store/index.ts';
+import { isBlobUrl, readRecord, type Store, updateRecord, writeRecord } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
 import type { SourceFile } from '../../../shared/table/types.ts';
 
@@ -14,6 +14,7 @@ const DEFAULT_INTERVAL_SECONDS = 15;
 /** The rest wait for the next look, so that one backlog holds up neither other triggers nor the cluster. */
 const MOST_UNFINISHED = 20;
 
+/** The versions that a trigger passes over: those that were there before it, and those that it has fired for. */
 interface Baseline {
   versions: string[];
 }
@@ -84,10 +85,18 @@ export class Watcher {
     if (ready.length === 0) return;
     const unfinished = (await this.book.unfinished()).filter((job) => job.trigger === trigger.name);
     for (const file of ready) {
-      if (unfinished.length >= MOST_UNFINISHED) return;
+      if (unfinished.length >= MOST_UNFINISHED) break;
       const job = await fireOnBlob(this.book, trigger, file, unfinished);
       if (job) memory.handled.add(versionOf(file));
       if (job && !isFinished(job)) unfinished.push(job);
     }
+    if (ready.some((file) => memory.handled.has(versionOf(file)))) await this.#store(trigger, memory);
+  }
+
+  /** Otherwise a registry that starts would look up the job of every blob that ever fired, before any new one. */
+  async #store({ id }: Trigger, { handled }: Memory): Promise<void> {
+    await updateRecord<Baseline>(this.book.store, baselineKey(id), (stored) => ({
+      record: stored && { versions: [...new Set([...stored.versions, ...handled])] },
+    }));
   }
 }
