@@ -1,7 +1,7 @@
 import { ForesailError } from '../errors.ts';
 import { type Store, updateRecord } from '../store/index.ts';
 import { digest, modelKey } from './layout.ts';
-import { aliasNotFound, aliasTarget, type ModelRecord, modelNotFound, readVersion } from './models.ts';
+import { aliasNotFound, aliasTarget, type ModelRecord, modelNotFound, readModel, readVersion } from './models.ts';
 import { checkName } from './names.ts';
 import type { AliasMove, AliasOptions, Version, WriteOptions } from './types.ts';
 
@@ -73,7 +73,11 @@ export async function deleteVersion(
     refuseIfUsed(target, [...target.aliases.map((alias) => `the alias "${alias}"`), ...(await usersOf(target))]);
     return { record: { ...model, deleted: [...model.deleted, version] } };
   });
-  if (!target) return;
+  if (!target) {
+    // This is a repeat, and the first call may have taken its deletion back.
+    if ((await readModel(store, name)).deleted.includes(version)) return;
+    return deleteVersion(store, { name, version }, usersOf, {});
+  }
   // A service writes its hold and then looks for the version; we do the reverse, so one of us sees the other.
   const late = await usersOf(target);
   if (late.length === 0) return;

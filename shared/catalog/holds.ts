@@ -16,7 +16,7 @@ export interface Hold {
 const holdKey = (holder: string): string => `${HOLDS}${digest(holder)}.json`;
 
 /** Whether a use keeps this version: by its number, or by its manifest where the user gave only that. */
-function usesVersion(use: ModelUse, version: Version): boolean {
+export function usesVersion(use: ModelUse, version: Version): boolean {
   return use.model === version.model || use.model === version.manifest;
 }
 
@@ -29,15 +29,17 @@ export class Holds {
 
   /**
    * Replaces what `holder` uses; call it before starting on a model. It writes nothing when that is unchanged. If a
-   * newly held version turns out to be deleted, the earlier hold is put back and `not-found` is thrown.
+   * newly held version turns out to be deleted, the earlier hold is put back and `not-found` is thrown. Those that
+   * it is `leaving` are held without that check, so that one that is gone never keeps it from moving on.
    */
-  async set(holder: string, models: readonly ModelUse[]): Promise<void> {
-    const uses = models.map(({ model, manifest }) => ({ model, manifest }));
+  async set(holder: string, models: readonly ModelUse[], leaving: readonly ModelUse[] = []): Promise<void> {
+    const byName = new Map([...models, ...leaving].map(({ model, manifest }) => [model, { model, manifest }]));
+    const uses = [...byName.values()];
     const before = await readRecord<Hold>(this.store, holdKey(holder));
     if (JSON.stringify(before?.uses) === JSON.stringify(uses)) return;
     await writeRecord(this.store, holdKey(holder), { holder, uses });
     try {
-      for (const { model } of uses.filter((use) => !before?.uses.some((held) => held.model === use.model))) {
+      for (const { model } of models.filter((use) => !before?.uses.some((held) => held.model === use.model))) {
         const ref = parseReference(model);
         if ('name' in ref && ref.version)
           await readVersion(this.store, await readModel(this.store, ref.name), ref.version);
@@ -55,6 +57,11 @@ export class Holds {
   list(): Promise<Hold[]> {
     const read = async (key: string) => (key.endsWith('.json') ? readRecord<Hold>(this.store, key) : undefined);
     return allItems((page) => readPage(this.store, HOLDS, page, read));
+  }
+
+  /** The rest of each holder's name that starts with `prefix`. */
+  async namesAfter(prefix: string): Promise<string[]> {
+    return (await this.list()).flatMap(({ holder }) => (holder.startsWith(prefix) ? holder.slice(prefix.length) : []));
   }
 
   async holdersOf(version: Version): Promise<string[]> {

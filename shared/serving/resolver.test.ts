@@ -56,3 +56,11 @@ test.each([
 ])('the candidate %j is refused', (candidate, why) => {
   expect(() => checkCandidate('canary', candidate, main)).toThrow(why);
 });
+
+test('a service moves on from a version that was deleted while its hold was released', async () => {
+  for (const slope of [1, 2]) await catalog.publish('old', lineBundle(slope));
+  const serving = await resolver.resolve({ model: 'old@1' });
+  await catalog.deleteVersion('old', 1);
+  const resolution = await resolver.resolveOrKeep('service late', { model: 'old@2' }, { resolved: serving, serving });
+  expect(resolution).toEqual({ models: await resolver.lookUp({ model: 'old@2' }) });
+});

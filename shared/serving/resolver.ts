@@ -1,5 +1,5 @@
 import { openBundle } from '../bundle/index.ts';
-import type { StoreCatalog } from '../catalog/index.ts';
+import type { ModelUse, StoreCatalog } from '../catalog/index.ts';
 import { ForesailError, messageOf } from '../errors.ts';
 import { checkCandidate, type Signature } from './compatibility.ts';
 import { exampleRecord } from './example.ts';
@@ -35,6 +35,11 @@ function stillWanted({ model, canary, shadow }: PinnedModels, spec: Wanted): Pin
     ...(canary && spec.canary && { canary: { ...canary, percent: Math.min(canary.percent, spec.canary.percent) } }),
     ...(shadow && spec.shadow && { shadow }),
   };
+}
+
+function usesOf(models?: PinnedModels): ModelUse[] {
+  const pinned = [models?.model, models?.canary, models?.shadow];
+  return pinned.flatMap((one) => (one ? { model: one.name, manifest: one.manifest } : []));
 }
 
 /** Turns a spec's references into models that are known to load. The registry and both runtimes judge alike by it. */
@@ -74,11 +79,7 @@ export class ModelResolver {
   async resolveOrKeep(holder: string, spec: Wanted, { resolved, serving }: ServiceStatus): Promise<Resolution> {
     try {
       const models = await this.resolve(spec);
-      const held = [models, serving].flatMap((set) => [set?.model, set?.canary, set?.shadow]);
-      const uses = new Map(
-        held.flatMap((one) => (one ? [[one.name, { model: one.name, manifest: one.manifest }]] : [])),
-      );
-      await this.catalog.holds.set(holder, [...uses.values()]);
+      await this.catalog.holds.set(holder, usesOf(models), usesOf(serving));
       return { models };
     } catch (error) {
       return { models: resolved && stillWanted(resolved, spec), problem: problemFrom(error) };

@@ -19,6 +19,15 @@ const ascending = (numbers: number[]) => numbers.toSorted((a, b) => a - b);
 
 beforeAll(() => writeBundleFolder(bundle, folder));
 
+/** Starts processes that say when they are ready, lets them go together, and joins the lists that they print. */
+async function allAtOnce(count: number, body: string, env: Record<string, string>) {
+  const writers = upTo(count).map(() => startCatalogScript(body, env));
+  await Promise.all(writers.map(({ printed }) => printed));
+  for (const { child } of writers) child.stdin.end();
+  const outputs = await Promise.all(writers.map(({ ended }) => ended));
+  return outputs.flatMap(({ stdout }) => JSON.parse(stdout.split('\n')[1]));
+}
+
 /** Gives whether the version is there, having checked that it is whole if so, and that the next publish follows it. */
 async function checkAfterKill(catalog: StoreCatalog) {
   const { items } = await catalog.listModels();
@@ -35,11 +44,7 @@ describe.each(stores.kinds)('writers at once on $kind', ({ newEnv, newStore }) =
     const body = `${READ_BUNDLE} await store.head('warm'); console.log('ready'); await process.stdin.toArray();
       const made = await Promise.all(Array.from({ length: ${20 / PROCESSES} }, () => catalog.publish('tips', bundle)));
       console.log(JSON.stringify(made.map(({ version }) => version)));`;
-    const writers = upTo(PROCESSES).map(() => startCatalogScript(body, env));
-    await Promise.all(writers.map(({ printed }) => printed));
-    for (const { child } of writers) child.stdin.end();
-    const outputs = await Promise.all(writers.map(({ ended }) => ended));
-    expect(ascending(outputs.flatMap(({ stdout }) => JSON.parse(stdout.split('\n')[1])))).toEqual(upTo(20));
+    expect(ascending(await allAtOnce(PROCESSES, body, env))).toEqual(upTo(20));
     const { items } = await new StoreCatalog(openStore(undefined, env)).listVersions('tips');
     expect(items.map(({ version }) => version)).toEqual(upTo(20).reverse());
   });
@@ -63,6 +68,35 @@ describe.each(stores.kinds)('writers at once on $kind', ({ newEnv, newStore }) =
     );
     const winners = guarded.flatMap((result) => (result.status === 'fulfilled' ? result.value.version : []));
     expect(winners).toEqual([(await catalog.resolve('tips@new')).version]);
+  });
+
+  it('lose no step when processes each advance an alias from where they saw it', async () => {
+    const env = newEnv();
+    const catalog = new StoreCatalog(openStore(undefined, env));
+    for (const _ of upTo(10)) await catalog.publish('tips', bundle);
+    await catalog.setAlias('tips', 'live', 1);
+    const body = `await store.head('warm'); console.log('ready'); await process.stdin.toArray();
+      const steps = [];
+      while (steps.length < 3) {
+        const { version } = await catalog.resolve('tips@live');
+        await catalog.setAlias('tips', 'live', version + 1, { expected: version }).then(
+          (move) => steps.push(move.version),
+          (error) => { if (error.code !== 'alias_moved') throw error; },
+        );
+      }
+      console.log(JSON.stringify(steps));`;
+    expect(ascending(await allAtOnce(3, body, env))).toEqual(upTo(10).slice(1));
+    expect((await catalog.resolve('tips@live')).version).toBe(10);
+  });
+
+  it('do not call a deletion done when it is repeated after being taken back', async () => {
+    const catalog = new StoreCatalog(newStore());
+    await catalog.publish('tips', bundle);
+    let checks = 0;
+    const late = new StoreCatalog(catalog.store, async () => (checks++ === 0 ? [] : ['a service']));
+    for (const _ of upTo(2)) {
+      await expect(late.deleteVersion('tips', 1, { idempotencyKey: 'once' })).rejects.toThrow('a service');
+    }
   });
 
   it('never leave an alias or a service on a deleted version', async () => {

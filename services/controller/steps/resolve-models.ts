@@ -25,8 +25,6 @@ export function releaseModels(context: Context, name: string): Promise<void> {
 }
 
 /** The services of this namespace that hold models, including any that were deleted while no controller ran. */
-export async function servicesHoldingModels(context: Context): Promise<string[]> {
-  const prefix = holder(context, '');
-  const holds = await context.resolver.catalog.holds.list();
-  return holds.flatMap((hold) => (hold.holder.startsWith(prefix) ? hold.holder.slice(prefix.length) : []));
+export function servicesHoldingModels(context: Context): Promise<string[]> {
+  return context.resolver.catalog.holds.namesAfter(holder(context, ''));
 }

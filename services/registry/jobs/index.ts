@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { usesVersion } from '../../../shared/catalog/index.ts';
 import { messageOf } from '../../../shared/errors.ts';
 import type { Logger } from '../../../shared/http/index.ts';
 import { JobBook } from '../../../shared/jobs/book.ts';
@@ -47,9 +48,9 @@ function apiOver(book: JobBook, log: Logger, makeRuntime: (wake: () => void) => 
       ...uploadRoutes(book),
       ...triggerRoutes(triggers),
     ],
-    async versionUsers({ model }) {
+    async versionUsers(version) {
       const users = (await book.unfinished()).filter(({ pinned }) =>
-        pinned?.models.some((each) => each.model === model),
+        pinned?.models.some((use) => usesVersion(use, version)),
       );
       return users.map(({ id }) => `job ${id}`);
     },

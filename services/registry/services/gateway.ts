@@ -29,8 +29,11 @@ export class Gateway {
   /** For a caller with one of the service's keys. Without one, it does not learn whether the service exists. */
   async scoreWithKey(name: string, req: Request, res: Response): Promise<void> {
     const target = await this.#target(name).catch((error) => {
-      if (error instanceof ForesailError && error.kind === 'not-found') return undefined;
-      throw error;
+      if (!(error instanceof ForesailError)) throw error;
+      // A service that has no keys yet is opened by none.
+      if (error.kind === 'not-found' || error.code === 'service_not_ready') return undefined;
+      // The cause names the store or the cluster's accounts, and the caller may be anyone.
+      throw new ForesailError('unavailable', error.code, 'The registry cannot check keys just now.');
     });
     if (!target || !secretMatcher(Object.values(target.keys))(bearerToken(req) ?? '')) {
       const message = "Send one of this service's keys as `Authorization: Bearer KEY`.";

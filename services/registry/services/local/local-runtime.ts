@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { invalid } from '../../../../shared/errors.ts';
+import { ForesailError, invalid } from '../../../../shared/errors.ts';
 import { newSecret } from '../../../../shared/http/index.ts';
 import type { KeyName, Keys } from '../../../../shared/serving/keys.ts';
 import { MOST_WORKERS, type ServiceSpec, workerCount } from '../../../../shared/serving/spec.ts';
 import type { Service } from '../../../../shared/serving/status.ts';
-import { createRecord, readRecord, type Store, updateRecord } from '../../../../shared/store/index.ts';
+import { readRecord, type Store, updateRecord } from '../../../../shared/store/index.ts';
 import { type ReplicaAddress, type ServiceRuntime, serviceExists, serviceNotFound } from '../runtime.ts';
 import { choosePort } from './ports.ts';
 import { recordedNames, recordKey, type ServiceRecord } from './records.ts';
@@ -12,6 +12,7 @@ import { holderOf, type LocalOptions, localUrl, Supervisor } from './supervisor.
 
 /** How soon a moved alias, or a change made by another registry on the same store, is noticed. */
 const POLL_MS = 2000;
+const HOLD_SWEEP_MS = 60_000;
 
 function toService({ record: { name, created, generation, spec }, status }: Supervisor): Service {
   return { name, runtime: 'local', created, generation, spec, status };
@@ -24,6 +25,10 @@ export class LocalRuntime implements ServiceRuntime {
   #turn: Promise<unknown> = Promise.resolve();
   #timer?: NodeJS.Timeout;
   #closed = false;
+  #allRead = false;
+  /** Why the services have yet to be read. Until they are, none can be said not to exist. */
+  #outage?: unknown;
+  #holdsSweptAt = 0;
 
   constructor(private readonly options: LocalOptions) {
     this.#store = options.resolver.catalog.store;
@@ -31,17 +36,14 @@ export class LocalRuntime implements ServiceRuntime {
 
   /** Brings back the stored services. Once it resolves their ports are open, and requests wait for a scorer. */
   async start(): Promise<void> {
-    try {
-      const names = new Set([...(await recordedNames(this.#store)), ...this.#supervisors.keys()]);
-      for (const name of names) await this.#reload(name).catch((err) => this.#warn(err));
-    } catch (err) {
-      this.#warn(err);
-    }
+    await this.#reloadAll();
+    await this.#sweepHolds().catch((err) => this.#warn(err));
     await Promise.all([...this.#supervisors.values()].map((supervisor) => supervisor.reconcile()));
     if (!this.#closed) this.#timer = setTimeout(() => void this.start(), POLL_MS);
   }
 
   async list(): Promise<Service[]> {
+    if (this.#outage) throw this.#outage;
     return [...this.#supervisors.values()].map(toService).sort((a, b) => a.name.localeCompare(b.name));
   }
 
@@ -59,7 +61,11 @@ export class LocalRuntime implements ServiceRuntime {
       keys: { primary: newSecret(), secondary: newSecret() },
       remembered: {},
     };
-    if (!(await createRecord(this.#store, recordKey(name), record))) throw serviceExists(name);
+    // An update, which still knows its own write after a lost reply when a supervisor has since added to the record.
+    await updateRecord<ServiceRecord>(this.#store, recordKey(name), (existing) => {
+      if (existing) throw serviceExists(name);
+      return { record };
+    });
     return this.#takeUp(name);
   }
 
@@ -105,7 +111,7 @@ export class LocalRuntime implements ServiceRuntime {
 
   #supervisor(name: string): Supervisor {
     const supervisor = this.#supervisors.get(name);
-    if (!supervisor) throw serviceNotFound(name);
+    if (!supervisor) throw this.#outage ?? serviceNotFound(name);
     return supervisor;
   }
 
@@ -131,6 +137,28 @@ export class LocalRuntime implements ServiceRuntime {
     await this.#reload(name);
     await this.#supervisor(name).reconcile();
     return this.get(name);
+  }
+
+  async #reloadAll(): Promise<void> {
+    const failures: unknown[] = [];
+    const note = (error: unknown): undefined => void failures.push(error);
+    const recorded = await recordedNames(this.#store).catch(note);
+    for (const name of new Set(recorded && [...recorded, ...this.#supervisors.keys()])) {
+      await this.#reload(name).catch(note);
+    }
+    for (const error of failures) this.#warn(error);
+    if (!this.#allRead)
+      this.#outage = failures.find((error) => error instanceof ForesailError && error.kind === 'unavailable');
+    this.#allRead = !this.#outage;
+  }
+
+  /** Finishes deletions that a kill or an outage cut short, after the record had gone and before the hold had. */
+  async #sweepHolds(): Promise<void> {
+    if (this.#outage || Date.now() - this.#holdsSweptAt < HOLD_SWEEP_MS) return;
+    this.#holdsSweptAt = Date.now();
+    for (const name of await this.options.resolver.catalog.holds.namesAfter(holderOf(''))) {
+      if (!this.#supervisors.has(name)) await this.#reload(name);
+    }
   }
 
   /** Matches a service's supervisor to its record. One at a time, so that an older reading never replaces a newer. */
