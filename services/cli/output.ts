@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { ForesailError, messageOf } from '../../shared/errors.ts';
 import type { Progress } from '../../shared/progress.ts';
+import { redact, redactJson } from '../../shared/redact.ts';
 
 export interface OutputOptions {
   json?: boolean;
@@ -55,13 +56,14 @@ export function printError(error: unknown, json: boolean): void {
   if (incomplete && !json) return;
   const known = error instanceof ForesailError;
   const code = known ? error.code : error instanceof CommanderError ? 'usage' : 'internal';
-  const message = incomplete ? 'Name a subcommand; --help lists them.' : messageOf(error).replace(/^error: /, '');
-  const details = known ? error.details : [];
+  const text = incomplete ? 'Name a subcommand; --help lists them.' : messageOf(error).replace(/^error: /, '');
+  // An error may quote the user's SQL or data, and standard error is often a log that others read.
+  const { message, details } = redactJson({ message: text, details: known ? error.details : [] });
   printNote(`error: ${message}`);
   for (const { row, column, message: cause } of details) {
     const place = [row === undefined ? '' : `row ${row}`, column ?? ''].filter(Boolean).join(', ');
     if (!message.includes(cause)) printNote(`  ${place ? `${place}: ` : ''}${cause}`);
   }
-  if (process.env.FORESAIL_DEBUG && error instanceof Error) printNote(error.stack ?? '');
+  if (process.env.FORESAIL_DEBUG && error instanceof Error) printNote(redact(error.stack ?? ''));
   if (json) process.stdout.write(`${JSON.stringify({ error: { code, message, details } })}\n`);
 }

@@ -28,7 +28,9 @@ export async function startLocalRegistry(options: LocalOptions): Promise<LocalRe
   const { env = process.env, log = createLogger('registry'), ...address } = options;
   const store = openRegistryStore(env);
   const { tokens, ...shown } = await localTokens(store, env);
-  const jobs = localJobs(store, env, log);
+  // Secrets are told by the variables that hold them, and tokens that were generated are in none.
+  const known = { FORESAIL_ADMIN_TOKENS: tokens.admin.join(','), FORESAIL_READ_TOKENS: tokens.read.join(',') };
+  const jobs = localJobs(store, { ...env, ...known }, log);
   const features = [await localServices(new StoreCatalog(store), { log, host: address.host, env }), jobs];
   const registry = await startRegistry({ ...address, store, tokens, log, features });
   jobs.start();
