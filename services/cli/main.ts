@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { printError } from './output.ts';
+import { printError, printNote } from './output.ts';
 import { createProgram } from './program.ts';
 
-// A reader that stops early, such as `head`, is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit(0);
+  // A reader that stops early, such as `head`, is not a failure.
+  if (error.code === 'EPIPE') process.exit(0);
+  printNote(`error: Cannot write to standard output: ${error.message}.`);
+  process.exit(1);
 });
 
 const args = process.argv.slice(2);

@@ -89,6 +89,9 @@ export class RegistryClient {
     for (const [name, value] of Object.entries(query))
       if (value !== undefined) url.searchParams.set(name, String(value));
     const key = options.idempotencyKey === true ? randomUUID() : options.idempotencyKey;
+    if (key && /[^\t -~\x80-\xff]/.test(key)) {
+      throw invalid('invalid_request', 'The idempotency key holds a character that a header cannot. Use ASCII.');
+    }
     const binary = Buffer.isBuffer(body);
     const headers = {
       ...(this.#token && { authorization: `Bearer ${this.#token}` }),

@@ -1,8 +1,10 @@
-import { readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { openSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { readBundleFolder } from '../../shared/bundle/index.ts';
 import { StoreCatalog, startRun } from '../../shared/catalog/index.ts';
+import { builtPath } from '../../shared/paths.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { runCli, runJson, startServer } from '../support/cli.ts';
 import { temporaryFolder } from '../support/temporary.ts';
@@ -106,10 +108,29 @@ describe('up', () => {
     expect(await runJson(['model', 'delete', 'tips@2'], { env })).toEqual({ deleted: 'tips@2' });
   });
 
+  it('keeps a version that a queued job names by its manifest ID, and names a key that cannot be sent', async () => {
+    const { url, token } = (await up({ FORESAIL_STORE: (await filledStore()).folder, FORESAIL_MAX_JOBS: '0' })).info;
+    const remote = { env: { FORESAIL_URL: url, FORESAIL_TOKEN: token }, cwd: temporaryFolder() };
+    writeFileSync(join(remote.cwd, 'in.csv'), 'x\n1\n');
+    const submit = ['job', 'submit', 'predict', two.id, 'in.csv', '--out', 'out.csv'];
+    const { id } = await runJson(submit, remote);
+    expect((await runCli(['model', 'delete', 'tips@2'], remote)).stderr).toContain(`in use by job ${id}`);
+    expect((await runCli([...submit, '--idempotency-key', '三月'], remote)).stderr).toContain('The idempotency key');
+  });
+
   it('says why it cannot use its store', async () => {
     const file = join(temporaryFolder(), 'file');
     writeFileSync(file, '');
     const { code, stderr } = await runCli(['up', '--port', '0'], { env: { FORESAIL_STORE: file } });
     expect([code, stderr]).toEqual([1, expect.stringContaining('cannot be used')]);
   });
+});
+
+it.runIf(process.platform === 'linux')('a full disk behind standard output is an error of one line', () => {
+  const { status, stderr } = spawnSync(process.execPath, [builtPath('services/cli/main.js'), 'model', 'list'], {
+    env: { FORESAIL_STORE: temporaryFolder() },
+    stdio: ['ignore', openSync('/dev/full', 'w'), 'pipe'],
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: Cannot write to standard output: ENOSPC.*\n$/)]);
 });

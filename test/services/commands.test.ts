@@ -97,6 +97,14 @@ test('score posts a file in order, prepares raw history, and leaves no file when
   expect((await cli('score', 'tips', raw, '--prepare')).stdout).toBe('{"prediction":5}\n{"prediction":10}\n');
 });
 
+test('score does not write over its input', async () => {
+  const rows = join(folder, 'precious.jsonl');
+  writeFileSync(rows, '{"x": 1}\n');
+  const { code, stderr } = await cli('score', 'tips', rows, '--out', rows);
+  expect([code, readFileSync(rows, 'utf8')]).toEqual([1, '{"x": 1}\n']);
+  expect(stderr).toContain('is one of the input files');
+});
+
 test('replacing a key never fails the other', async () => {
   const before = keys;
   const { failures } = await underLoad(url, before.secondary, async () => {

@@ -5,7 +5,9 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RegistryCatalog } from '../../../shared/client/index.ts';
 import { ForesailError, invalid } from '../../../shared/errors.ts';
+import { canonical } from '../../../shared/jobs/locations.ts';
 import { progressOf } from '../../../shared/serving/status.ts';
+import { resolveSource } from '../../../shared/table/source.ts';
 import { readRecordBatches } from '../../batch/index.ts';
 import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
 import { ServiceClient } from './service-client.ts';
@@ -76,6 +78,13 @@ async function writeWhole(path: string, lines: AsyncIterable<string>): Promise<v
   }
 }
 
+async function refuseToOverwrite(input: string, out: string): Promise<void> {
+  const { files } = await resolveSource(input);
+  const target = canonical(out);
+  if (!files.some(({ location }) => canonical(location) === target)) return;
+  throw invalid('output_is_input', `${out} is one of the input files. Write the output elsewhere.`);
+}
+
 export async function score(name: string, input: string, options: ScoreOptions): Promise<void> {
   if (options.out && /\.(csv|tsv|parquet)$/i.test(options.out)) {
     throw invalid(
@@ -83,6 +92,7 @@ export async function score(name: string, input: string, options: ScoreOptions):
       '`service score` writes JSON Lines: name a .jsonl file, or use `foresail predict` for this format.',
     );
   }
+  if (options.out) await refuseToOverwrite(input, options.out);
   const client = new ServiceClient(name);
   const service = await client.read();
   const model = service.status.serving?.[options.use === 'canary' ? 'canary' : 'model'];

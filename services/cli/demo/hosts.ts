@@ -39,16 +39,19 @@ export async function hostInProcess(catalog: Catalog, { result }: DemoModel, { p
   return { url, key, close };
 }
 
-async function startService(
-  client: RegistryClient,
-  spec: object,
-  signal: AbortSignal,
-): Promise<Pick<Host, 'url' | 'key'>> {
-  // A demo that was killed leaves its service behind.
-  await client.request('POST', '/v1/services', { body: { name: SERVICE, spec } }).catch((error: unknown) => {
-    if (!(error instanceof ForesailError) || error.kind !== 'conflict') throw error;
-    return client.request('PATCH', SERVICE_PATH, { body: { spec } });
+/** A demo that was killed leaves its service behind, and the next takes that over. One on another model is the user's. */
+async function claimService(client: RegistryClient, { pipeline, result }: DemoModel, port?: number): Promise<void> {
+  const spec = { model: result.model, port: port || undefined };
+  await client.request('POST', '/v1/services', { body: { name: SERVICE, spec } }).catch(async (error: unknown) => {
+    if (!(error instanceof ForesailError) || error.code !== 'service_exists') throw error;
+    const { model } = (await client.request<Service>('GET', SERVICE_PATH)).spec;
+    if (model.startsWith(`${pipeline.name}@`)) return client.request('PATCH', SERVICE_PATH, { body: { spec } });
+    const message = `The store has a service "${SERVICE}" that serves ${model}. Set FORESAIL_STORE to another folder for the demo.`;
+    throw new ForesailError('conflict', 'service_exists', message);
   });
+}
+
+async function readyService(client: RegistryClient, signal: AbortSignal): Promise<Pick<Host, 'url' | 'key'>> {
   for (; ; await sleep(100, undefined, { signal })) {
     const service = await client.request<Service>('GET', SERVICE_PATH);
     const { state, message } = progressOf(service);
@@ -87,13 +90,17 @@ export async function hostInRegistry(
   const registry = await startLocalRegistry({ port: consolePort, env, log: createLogger('registry', 'error') });
   const client = new RegistryClient(registry.url, token);
 
+  let claimed = false;
+
   async function close(): Promise<void> {
-    await client.request('DELETE', SERVICE_PATH).catch(() => undefined);
+    if (claimed) await client.request('DELETE', SERVICE_PATH).catch(() => undefined);
     await registry.close();
   }
 
   try {
-    const service = await startService(client, { model: model.result.model, port: port || undefined }, signal);
+    await claimService(client, model, port);
+    claimed = true;
+    const service = await readyService(client, signal);
     await makeActivity(client, model);
     return { ...service, registry: { url: registry.url, token }, close };
   } catch (error) {
