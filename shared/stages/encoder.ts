@@ -1,3 +1,4 @@
+import { VALUE_REQUIRED } from './reject.ts';
 import type { EncoderStage } from './specs.ts';
 import type { StageDefinition } from './stage.ts';
 import { vectorOf } from './vector.ts';
@@ -19,7 +20,7 @@ export const encoder: StageDefinition<EncoderStage> = {
           const value = values[row];
           const valid = value >= 0 && value < categories;
           out[row] = valid ? Math.trunc(value) : categories;
-          if (nulls[row]) scope.report.fail(row, column, 'the value is missing, and this model needs one');
+          if (nulls[row]) scope.report.fail(row, column, VALUE_REQUIRED);
           else if (valid) continue;
           else if (invalid === 'keep') scope.report.unseen(row, column, value);
           else scope.report.fail(row, column, `${value} is not a category index from 0 to ${categories - 1}`);

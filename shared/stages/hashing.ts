@@ -1,5 +1,6 @@
 import { misfit } from './misfit.ts';
 import { hashTerm } from './murmur3.ts';
+import { TEXT_REQUIRED } from './reject.ts';
 import type { HashingStage } from './specs.ts';
 import { CHUNK_ROWS, type StageDefinition } from './stage.ts';
 import { reserve, type SparseBlock, sparseBlock, vectorOf } from './vector.ts';
@@ -36,7 +37,7 @@ export const hashing: StageDefinition<HashingStage> = {
       output: vectorOf([block]),
       run(rows) {
         for (let row = 0; row < rows; row++) {
-          if (values[row] === null) scope.report.fail(row, column, 'the text is missing, and this model needs it');
+          if (values[row] === null) scope.report.fail(row, column, TEXT_REQUIRED);
           const terms = values[row] ?? [];
           const start = block.offsets[row];
           reserve(block, start + terms.length);

@@ -1,3 +1,4 @@
+import { VALUE_REQUIRED } from './reject.ts';
 import type { ImputerStage } from './specs.ts';
 import type { StageDefinition } from './stage.ts';
 
@@ -18,8 +19,7 @@ export const imputer: StageDefinition<ImputerStage> = {
           const x = values[row];
           const missing = Number.isNaN(x) ? replacesNaN || nulls[row] === 1 : x === marker;
           out[row] = missing ? fill : x;
-          if (missing && value === undefined)
-            scope.report.fail(row, column, 'the value is missing, and this model needs one');
+          if (missing && value === undefined) scope.report.fail(row, column, VALUE_REQUIRED);
         }
       },
     };

@@ -1,8 +1,8 @@
-import { quoteValue } from '../errors.ts';
 import { numberValue } from '../frame/convert.ts';
 import type { Scalar } from '../frame/types.ts';
 import { misfit } from './misfit.ts';
 import { NumberPositions } from './positions.ts';
+import { reject, unknownCategory, VALUE_REQUIRED } from './reject.ts';
 import type { IndexerStage } from './specs.ts';
 import type { Scope, StageDefinition, Step } from './stage.ts';
 
@@ -17,12 +17,7 @@ function unknownHandler({ input, invalid, labels }: IndexerStage, scope: Scope):
       if (value !== null) scope.report.unseen(row, column, value);
       return count;
     }
-    const cause =
-      value === null
-        ? 'the value is missing, and this model needs one'
-        : `${quoteValue(value)} is not a category the model knows`;
-    if (invalid === 'skip') scope.report.skip(row, column, cause);
-    else scope.report.fail(row, column, cause);
+    reject(scope.report, invalid, row, column, value === null ? VALUE_REQUIRED : unknownCategory(value));
     return 0;
   };
 }

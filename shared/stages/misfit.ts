@@ -10,3 +10,8 @@ export function misfit(spec: StageSpec, problem: string): Error {
 export function expectSize(spec: StageSpec, actual: number, expected: number): void {
   if (actual !== expected) throw misfit(spec, `it takes ${expected} features and is given ${actual}`);
 }
+
+/** Refuses a stage whose settings are unusable. `problem` completes a sentence about the stage. */
+export function checkFit(fits: boolean, spec: { type: string; input: string }, problem: string): void {
+  if (!fits) throw invalid('invalid_stage', `The ${spec.type} stage on "${spec.input}" ${problem}.`);
+}

@@ -1,4 +1,5 @@
 import type { TokensColumn } from '../frame/types.ts';
+import { TEXT_REQUIRED } from './reject.ts';
 import type { TokenizerStage } from './specs.ts';
 import { CHUNK_ROWS, type StageDefinition } from './stage.ts';
 
@@ -23,8 +24,7 @@ export const tokenizer: StageDefinition<TokenizerStage> = {
         for (let row = 0; row < rows; row++) {
           const text = values[row];
           output.values[row] = text === null ? [] : tokenize(text);
-          if (text === null && invalid === 'error')
-            scope.report.fail(row, column, 'the text is missing, and this model needs it');
+          if (text === null && invalid === 'error') scope.report.fail(row, column, TEXT_REQUIRED);
         }
       },
     };

@@ -1,9 +1,10 @@
-import { createRequire } from 'node:module';
-import type { RE2JS } from 're2js';
+import type { Matcher } from 're2js';
 import { invalid, messageOf, quoteValue } from '../../errors.ts';
+import { Regex, TOO_SLOW } from '../../stages/regex.ts';
 import {
   define,
   defineWithOption,
+  type Limit,
   LONGEST_TEXT,
   type Operation,
   type Outcome,
@@ -47,12 +48,11 @@ function like(out: Float64Array, row: number, text: string, pattern: string, esc
   return putFlag(out, row, next === pattern.length);
 }
 
-/** RE2 takes time in proportion to the text whatever the pattern, so no request can stall a scorer. */
-function compilePattern(pattern: string): RE2JS {
-  // Loaded here, so that a scorer whose model has no pattern does not pay for the engine.
-  const engine = createRequire(import.meta.url)('re2js') as typeof import('re2js');
+const LATE: Limit = { limit: TOO_SLOW };
+
+function compilePattern(pattern: string): Regex {
   try {
-    return engine.RE2JS.compile(pattern);
+    return new Regex(pattern);
   } catch (error) {
     throw invalid('invalid_expression', `The pattern ${quoteValue(pattern)} cannot be used: ${messageOf(error)}.`);
   }
@@ -60,49 +60,51 @@ function compilePattern(pattern: string): RE2JS {
 
 function replacer(name: string, all: boolean): Operation {
   return defineWithOption(name, ['string', 'string'], 'string', (option) => {
-    const pattern = compilePattern(option);
-    return (out, i, texts, rewrites) => {
-      const text = texts[i];
-      const matcher = pattern.matcher(text);
-      const fill = (_: string, mark: string) =>
-        mark === '\\' ? mark : Number(mark) <= pattern.groupCount() ? (matcher.group(Number(mark)) ?? '') : '';
-      let result = '';
-      let copied = 0;
-      let lastEnd = -1;
-      for (let from = 0; from <= text.length && matcher.find(from); ) {
-        const end = matcher.end();
-        // An empty match straight after another match does not count.
-        if (end === lastEnd) {
-          from = end + widthAt(text, end);
-          continue;
+    const regex = compilePattern(option);
+    return (out, i, texts, rewrites) =>
+      regex.search(texts[i], LATE, (matcher, overdue) => {
+        const text = texts[i];
+        const fill = (_: string, mark: string) =>
+          mark === '\\' ? mark : Number(mark) <= matcher.groupCount() ? (matcher.group(Number(mark)) ?? '') : '';
+        let result = '';
+        let copied = 0;
+        let lastEnd = -1;
+        for (let from = 0; from <= text.length && matcher.find(from); ) {
+          if (overdue()) return LATE;
+          const end = matcher.end();
+          // An empty match straight after another match does not count.
+          if (end === lastEnd) {
+            from = end + widthAt(text, end);
+            continue;
+          }
+          result += text.slice(copied, matcher.start()) + rewrites[i].replace(/\\([\d\\])/g, fill);
+          if (result.length > LONGEST_TEXT) return TOO_LONG;
+          from = copied = lastEnd = end;
+          if (!all) break;
         }
-        result += text.slice(copied, matcher.start()) + rewrites[i].replace(/\\([\d\\])/g, fill);
-        if (result.length > LONGEST_TEXT) return TOO_LONG;
-        from = copied = lastEnd = end;
-        if (!all) break;
-      }
-      return putText(out, i, result + text.slice(copied));
-    };
+        return putText(out, i, result + text.slice(copied));
+      });
+  });
+}
+
+function tester(name: string, test: (matcher: Matcher) => boolean): Operation {
+  return defineWithOption(name, ['string'], 'boolean', (option) => {
+    const regex = compilePattern(option);
+    return (out, i, a) => regex.search<Outcome>(a[i], LATE, (matcher) => putFlag(out, i, test(matcher)));
   });
 }
 
 export const PATTERNS: Operation[] = [
   define('like', ['string', 'string', 'string'], 'boolean', (out, i, a, b, c) => like(out, i, a[i], b[i], c[i])),
-  defineWithOption('regexp_find', ['string'], 'boolean', (option) => {
-    const pattern = compilePattern(option);
-    return (out, i, a) => putFlag(out, i, pattern.matcher(a[i]).find());
-  }),
-  defineWithOption('regexp_match', ['string'], 'boolean', (option) => {
-    const pattern = compilePattern(option);
-    return (out, i, a) => putFlag(out, i, pattern.matcher(a[i]).matches());
-  }),
+  tester('regexp_find', (matcher) => matcher.find()),
+  tester('regexp_match', (matcher) => matcher.matches()),
   defineWithOption('regexp_extract', ['string', 'integer'], 'string', (option) => {
-    const pattern = compilePattern(option);
-    return (out, i, a, group) => {
-      const matcher = pattern.matcher(a[i]);
-      const found = group[i] >= 0 && group[i] <= pattern.groupCount() && matcher.find();
-      return putText(out, i, (found && matcher.group(group[i])) || '');
-    };
+    const regex = compilePattern(option);
+    return (out, i, a, group) =>
+      regex.search(a[i], LATE, (matcher) => {
+        const found = group[i] >= 0 && group[i] <= matcher.groupCount() && matcher.find();
+        return putText(out, i, (found && matcher.group(group[i])) || '');
+      });
   }),
   replacer('regexp_replace', false),
   replacer('regexp_replace_all', true),

@@ -5,6 +5,7 @@ const TEXTS = ['string', 'string'] as const;
 const SURROGATE = /[\ud800-\udfff]/;
 const BEYOND_ASCII = /[^\0-\x7f]/;
 const EACH_BEYOND_ASCII = /[^\0-\x7f]|[\0-\x7f]+/gu;
+const MARKS = /\p{M}/gu;
 /** Functions whose cost grows faster than their text refuse more than this. */
 const LONGEST_COMPARED = 4096;
 
@@ -65,6 +66,11 @@ function translate(text: string, from: string, to: string): string {
   return Array.from(text, (letter) => swaps.get(letter) ?? letter).join('');
 }
 
+/** Marks also go before decomposing, which would sort a run of them in quadratic time. */
+function stripAccents(text: string): string {
+  return text.replace(MARKS, '').normalize('NFD').replace(MARKS, '').normalize('NFC');
+}
+
 const utf8Bytes = (text: string) => Buffer.from(text).toString('latin1');
 
 export const TEXT: Operation[] = [
@@ -77,9 +83,7 @@ export const TEXT: Operation[] = [
   define('upper', ['string'], 'string', (out, i, a) =>
     putText(out, i, BEYOND_ASCII.test(a[i]) ? a[i].replace(EACH_BEYOND_ASCII, upperOne) : a[i].toUpperCase()),
   ),
-  define('strip_accents', ['string'], 'string', (out, i, a) =>
-    putText(out, i, a[i].normalize('NFD').replace(/\p{M}/gu, '').normalize('NFC')),
-  ),
+  define('strip_accents', ['string'], 'string', (out, i, a) => putText(out, i, stripAccents(a[i]))),
   define('trim', TEXTS, 'string', (out, i, a, b) => putText(out, i, trimWith(a[i], b[i], 'both'))),
   define('ltrim', TEXTS, 'string', (out, i, a, b) => putText(out, i, trimWith(a[i], b[i], 'left'))),
   define('rtrim', TEXTS, 'string', (out, i, a, b) => putText(out, i, trimWith(a[i], b[i], 'right'))),

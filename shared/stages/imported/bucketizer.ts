@@ -1,5 +1,6 @@
+import { checkFit } from '../misfit.ts';
+import { reject, VALUE_REQUIRED } from '../reject.ts';
 import type { InvalidHandling, StageDefinition } from '../stage.ts';
-import { checkFit, reject, VALUE_REQUIRED } from './checks.ts';
 
 /**
  * The number of `cuts` at or below a value. One outside `least` to `most` fails the row. NaN is invalid, and under

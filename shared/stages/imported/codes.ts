@@ -1,5 +1,5 @@
-import { quoteValue } from '../../errors.ts';
 import type { StringColumn } from '../../frame/types.ts';
+import { unknownCategory } from '../reject.ts';
 import { CHUNK_ROWS, type StageDefinition } from '../stage.ts';
 
 /**
@@ -31,7 +31,7 @@ export const codesStage: StageDefinition<CodesStage> = {
           output.nulls[row] = code === undefined ? 1 : 0;
           if (code !== undefined || value === null || Number.isNaN(value)) continue;
           if (unseen === 'missing') scope.report.unseen(row, origin, value);
-          else scope.report.fail(row, origin, `${quoteValue(value)} is not a category the model knows`);
+          else scope.report.fail(row, origin, unknownCategory(value));
         }
       },
     };

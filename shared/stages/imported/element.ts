@@ -1,6 +1,6 @@
+import { checkFit } from '../misfit.ts';
 import type { StageDefinition } from '../stage.ts';
 import { forEachEntry } from '../vector.ts';
-import { checkFit } from './checks.ts';
 
 /**
  * Conversions that boosting libraries apply to a feature before they test it. `truncate` and `floor-float32` make a

@@ -1,7 +1,7 @@
 import { invalid } from '../../errors.ts';
+import { VALUE_REQUIRED } from '../reject.ts';
 import { CHUNK_ROWS, type CompiledStage, type Scope, type StageDefinition, type Step } from '../stage.ts';
 import { type Block, forEachEntry, readRow, reserve, sparseBlock, vectorOf } from '../vector.ts';
-import { VALUE_REQUIRED } from './checks.ts';
 import { storageReads, storedForms, type VectorStorage } from './storage.ts';
 
 /**

@@ -1,6 +1,6 @@
+import { checkFit } from '../misfit.ts';
 import { CHUNK_ROWS, type StageDefinition } from '../stage.ts';
 import { forEachEntry, readRow, vectorOf } from '../vector.ts';
-import { checkFit } from './checks.ts';
 
 /** Passes a vector on, failing rows with an element outside the domain. */
 export interface DomainStage {

@@ -1,6 +1,6 @@
+import { checkFit } from '../misfit.ts';
 import { CHUNK_ROWS, type StageDefinition } from '../stage.ts';
 import { forEachEntry } from '../vector.ts';
-import { checkFit } from './checks.ts';
 import { mapBlocks } from './map-blocks.ts';
 
 /** Divides a vector by its p-norm, unless that is zero. */

@@ -1,6 +1,6 @@
+import { reject, VALUE_REQUIRED } from '../reject.ts';
 import { CHUNK_ROWS, type InvalidHandling, type StageDefinition } from '../stage.ts';
 import { forEachEntry, reserve, sparseBlock, vectorOf } from '../vector.ts';
-import { reject, VALUE_REQUIRED } from './checks.ts';
 
 /**
  * Spark encodes a null index as a null vector, which the stage after the encoder deals with. This one, ahead of the

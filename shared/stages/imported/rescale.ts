@@ -1,5 +1,5 @@
+import { checkFit } from '../misfit.ts';
 import type { StageDefinition } from '../stage.ts';
-import { checkFit } from './checks.ts';
 import { mapBlocks } from './map-blocks.ts';
 
 /**

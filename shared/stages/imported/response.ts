@@ -1,5 +1,5 @@
+import { checkFit } from '../misfit.ts';
 import type { StageDefinition } from '../stage.ts';
-import { checkFit } from './checks.ts';
 import { mapBlocks } from './map-blocks.ts';
 
 /** Turns a margin into a mean by the inverse of a link that the `link` stage lacks, held within `least` and `most`. */

@@ -1,6 +1,6 @@
+import { checkFit } from '../misfit.ts';
 import { CHUNK_ROWS, type StageDefinition, type Step } from '../stage.ts';
 import { type Block, reserve, type SparseBlock, sparseBlock, type VectorColumn, vectorOf } from '../vector.ts';
-import { checkFit } from './checks.ts';
 
 /** The elements at `positions`, in that order. No position comes twice. */
 export interface SlicerStage {

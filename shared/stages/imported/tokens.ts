@@ -1,7 +1,8 @@
 import type { TokensColumn } from '../../frame/types.ts';
+import { checkFit } from '../misfit.ts';
+import { VALUE_REQUIRED } from '../reject.ts';
 import { CHUNK_ROWS, type CompiledStage, type Scope, type StageDefinition } from '../stage.ts';
 import { reserve, sparseBlock, vectorOf } from '../vector.ts';
-import { checkFit, VALUE_REQUIRED } from './checks.ts';
 
 /** A reader of a tokens column that fails rows holding null. */
 function tokenReader(name: string, scope: Scope): (row: number) => readonly string[] {

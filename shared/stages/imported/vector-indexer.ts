@@ -1,5 +1,6 @@
+import { checkFit } from '../misfit.ts';
+import { reject } from '../reject.ts';
 import type { InvalidHandling, StageDefinition } from '../stage.ts';
-import { checkFit, reject } from './checks.ts';
 import { mapBlocks } from './map-blocks.ts';
 import { storageReads, storedForms, type VectorStorage } from './storage.ts';
 
