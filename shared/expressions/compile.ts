@@ -10,11 +10,10 @@ import {
   type ConstantNode,
   columnsOf,
   type Expression,
+  isOversized,
   type ValueType,
 } from './tree.ts';
 
-const MOST_NODES = 20_000;
-const DEEPEST = 400;
 const VALUE_TYPES: readonly string[] = ['double', 'float', 'integer', 'boolean', 'date', 'timestamp', 'string'];
 const SPELT_NUMBERS: readonly unknown[] = ['NaN', 'Infinity', '-Infinity', '-0'];
 const EVERY_ROW = rowList().map((_, row) => row);
@@ -26,7 +25,6 @@ interface Context {
   scope: ExpressionScope;
   /** What is being computed, for messages. */
   name: string;
-  nodes: number;
 }
 
 function misfit({ name }: Context, cause: string): ForesailError {
@@ -94,14 +92,12 @@ function compileOperation(call: CallNode, args: Node[], context: Context): Node 
   };
 }
 
-function compileNode(expression: Expression, context: Context, depth: number): Node {
-  if (++context.nodes > MOST_NODES || depth > DEEPEST)
-    throw misfit(context, 'is too large; derive it in several steps');
+function compileNode(expression: Expression, context: Context): Node {
   if (!VALUE_TYPES.includes(expression?.type)) throw misfit(context, 'has a part with no known type');
   if ('column' in expression) return compileColumn(expression, context);
   if ('value' in expression) return compileConstant(expression, context);
   if (!Array.isArray(expression.args)) throw misfit(context, 'has a part that is no column, constant or operation');
-  const args = expression.args.map((arg) => compileNode(arg, context, depth + 1));
+  const args = expression.args.map((arg) => compileNode(arg, context));
   const form = FORMS.get(expression.op);
   if (!form) return compileOperation(expression, args, context);
   if (!form.fits(expression)) throw misfit(context, `uses ${signature(expression)}, whose types do not fit`);
@@ -118,8 +114,9 @@ export function compileExpression(
   name: string,
   expected?: ValueType,
 ): { output: NumberColumn | StringColumn; run: Step } {
-  const context = { scope, name, nodes: 0 };
-  const root = compileNode(expression, context, 0);
+  const context = { scope, name };
+  if (isOversized(expression)) throw misfit(context, 'is too large; derive it in several steps');
+  const root = compileNode(expression, context);
   const { type } = expression;
   if (expected && type !== expected) throw misfit(context, `gives ${type}, not ${expected}`);
   if (isNumberType(type)) {

@@ -40,6 +40,22 @@ export function call(type: ValueType, op: string, ...args: Expression[]): CallNo
   return { type, op, args };
 }
 
+const MOST_NODES = 20_000;
+const DEEPEST = 400;
+
+/**
+ * Whether a tree of `args` is past the limits of size. It stops counting there, so it is safe on one whose parts are
+ * shared, and which any full walk would take exponential time over.
+ */
+export function isOversized(root: object): boolean {
+  let nodes = 0;
+  function exceeds(node: { args?: unknown } | null, depth: number): boolean {
+    if (++nodes > MOST_NODES || depth > DEEPEST) return true;
+    return Array.isArray(node?.args) && node.args.some((arg) => exceeds(arg, depth + 1));
+  }
+  return exceeds(root, 0);
+}
+
 /** The columns an expression reads, each once, in order of first use. */
 export function columnsOf(expression: Expression): string[] {
   // Pipelines ask this before they compile a stage, which is when a malformed tree is refused.

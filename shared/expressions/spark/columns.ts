@@ -14,11 +14,12 @@ export class Columns {
   readonly inference: Inference;
   private readonly known: readonly Field[];
   private readonly hints: readonly Field[];
+  private readonly guesses: ReadonlyMap<string, string>;
   private readonly mode: Mode;
   private readonly spellings = new Map<string, string>();
 
-  constructor(known: readonly Field[], hints: readonly Field[], mode: Mode) {
-    [this.known, this.hints, this.mode] = [known, hints, mode];
+  constructor(known: readonly Field[], hints: readonly Field[], guesses: ReadonlyMap<string, string>, mode: Mode) {
+    [this.known, this.hints, this.guesses, this.mode] = [known, hints, guesses, mode];
     this.inference = new Inference((formula) => this.translate(formula));
   }
 
@@ -36,8 +37,8 @@ export class Columns {
     return { name: this.spellings.get(name.toLowerCase()) ?? name, type };
   }
 
-  translate(formula: Formula): Term {
-    return translate(formula, (name) => this.term(name), this.mode);
+  translate(formula: Formula, besideDecimals?: Set<string>): Term {
+    return translate(formula, { column: (name) => this.term(name), mode: this.mode, besideDecimals });
   }
 
   private term(name: string): Term {
@@ -45,6 +46,6 @@ export class Columns {
     if (type === 'vector' || type === 'tokens')
       throw unsupported(`Computing with the ${type} column ${quoteValue(name)}`);
     const guessed = type === 'double' && !this.declared(name);
-    return { type: SQL_TYPES[type], tree: { type, column }, guessedFrom: guessed ? column : undefined };
+    return { type: SQL_TYPES[type], tree: { type, column }, guessedFrom: guessed ? column : this.guesses.get(column) };
   }
 }

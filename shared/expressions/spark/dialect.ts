@@ -49,7 +49,9 @@ function textOf(token: string): string {
   if (/^r/i.test(token)) return token.slice(2, -1);
   return token.slice(1, -1).replace(/\\(u[\da-fA-F]{4}|U[\da-fA-F]{8}|[01][0-7]{2}|[\s\S])/g, (_, code: string) => {
     if (code.length === 1) return ESCAPES[code] ?? code;
-    return String.fromCodePoint(code.length === 3 ? Number.parseInt(code, 8) : Number.parseInt(code.slice(1), 16));
+    const point = code.length === 3 ? Number.parseInt(code, 8) : Number.parseInt(code.slice(1), 16);
+    if (point > 0x10ffff) throw unsupported(`The escape \\${code}`);
+    return String.fromCodePoint(point);
   });
 }
 

@@ -5,8 +5,9 @@ import { checkExpression } from '../parse.ts';
 import { fold, unsupported } from '../sql/build.ts';
 import { isDecimal } from '../sql/types.ts';
 import { columnsOf, type Expression } from '../tree.ts';
+import { type ExpandedItem, withAliasesExpanded } from './aliases.ts';
 import { Columns, sameName } from './columns.ts';
-import { columnsIn, type Formula, type PatternTranslator, unknownIn, withPatterns } from './formula.ts';
+import { type Formula, type PatternTranslator, unknownIn, withPatterns } from './formula.ts';
 import { readStatement, type Statement } from './statement.ts';
 import { cast } from './terms.ts';
 
@@ -15,6 +16,10 @@ export interface SparkSqlOptions {
   known: readonly Field[];
   /** Types for columns that are not yet known, to use in place of inferring them. */
   hints?: readonly Field[];
+  /** Those of `known` that are doubles only by a guess, each with the input whose type would settle it. */
+  guesses?: ReadonlyMap<string, string>;
+  /** Whether an item may use an earlier one's name, as it can since Spark 3.4. True by default. */
+  lateralAliases?: boolean;
   /** Spark's ANSI mode, its default from version 4: bad casts and zero divisors fail the row and do not give null. */
   ansi: boolean;
   /** The results that matter; others are ignored altogether. All of them by default. */
@@ -29,6 +34,12 @@ export interface SparkSqlTranslation {
   outputs: Field[];
   /** The columns that `stages` read and that were not known. */
   inferred: Field[];
+  /** As the option of that name, for `outputs`. */
+  guesses: Map<string, string>;
+  /** Inputs taken for doubles which, as integers, Spark would have combined with a decimal exactly or to few places. */
+  besideDecimals: Set<string>;
+  /** Names taken for earlier items, which an input column of the same name would have hidden. */
+  aliases: Set<string>;
   /** The statement selects `*`. */
   keepsInput: boolean;
   /** Columns selected as they are. */
@@ -45,24 +56,6 @@ function causeOf(error: unknown): string {
   return cause.replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());
 }
 
-function substitute(formula: Formula, aliases: ReadonlyMap<string, Formula>): Formula {
-  if ('column' in formula) return aliases.get(formula.column.toLowerCase()) ?? formula;
-  return 'args' in formula ? { ...formula, args: formula.args.map((arg) => substitute(arg, aliases)) } : formula;
-}
-
-/** An item may use an earlier one's name, unless the input has a column of that name. */
-function withAliasesExpanded({ items, where }: Statement, columns: Columns): Statement['items'] {
-  const aliases = new Map<string, Formula>();
-  const inputs = where ? columnsIn(where) : [];
-  return items.map(({ name, formula: written }) => {
-    const formula = substitute(written, aliases);
-    inputs.push(...columnsIn(formula));
-    if (name && !columns.declared(name) && !inputs.some((input) => sameName(input, name)))
-      aliases.set(name.toLowerCase(), formula);
-    return { name, formula };
-  });
-}
-
 /** Spark computes all results from the same input, so one that replaces a column others read is written last. */
 function inSafeOrder(derived: DeriveStage[]): DeriveStage[] {
   const clashes = ({ output }: DeriveStage, at: number) =>
@@ -77,16 +70,19 @@ function inSafeOrder(derived: DeriveStage[]): DeriveStage[] {
 }
 
 function translateStatement(statement: Statement, options: SparkSqlOptions, result: SparkSqlTranslation): void {
-  const { known, hints = [], wanted } = options;
+  const { known, hints = [], guesses = new Map(), lateralAliases = true, wanted } = options;
   const mode = options.ansi ? 'ansi' : 'legacy';
-  const columns = new Columns(known, hints, mode);
+  const columns = new Columns(known, hints, guesses, mode);
   const computed: { name: string; formula: Formula }[] = [];
-  for (const { name, formula } of withAliasesExpanded(statement, columns)) {
+  const items: ExpandedItem[] = lateralAliases ? withAliasesExpanded(statement, columns) : statement.items;
+  for (const { name, formula, aliases = [] } of items) {
+    const isWanted = name !== undefined && (wanted?.some((want) => sameName(want, name)) ?? true);
+    for (const alias of isWanted ? aliases : []) result.aliases.add(alias);
     if (name === undefined) {
       if (wanted?.some((want) => want.includes('(')) ?? true)
         result.unsupported.push('a result with no AS name', ...unknownIn(formula));
     } else if ('column' in formula && formula.column === name) result.passed.push(name);
-    else if (wanted && !wanted.some((want) => sameName(want, name))) continue;
+    else if (!isWanted) continue;
     else if ('column' in formula)
       result.renamed.push({ from: columns.declared(formula.column)?.name ?? formula.column, to: name });
     else computed.push({ name, formula });
@@ -98,19 +94,22 @@ function translateStatement(statement: Statement, options: SparkSqlOptions, resu
     ),
   );
 
-  function attempt(written: Formula, as?: string): Expression[] {
+  /** Translates the result called `name` or, without one, the WHERE clause. Gives nothing if it cannot. */
+  function attempt(written: Formula, name?: string): Expression[] {
     const formula = withPatterns(written, options.translatePattern);
     const missing = unknownIn(formula);
     result.unsupported.push(...missing);
     if (missing.length > 0) return [];
     try {
-      const term = columns.translate(formula);
+      const term = columns.translate(formula, result.besideDecimals);
       if (term.type.startsWith('INTERVAL')) throw unsupported('An interval as a result');
-      const expression = fold(cast(term, as ?? (isDecimal(term.type) ? 'DOUBLE' : term.type), mode).tree);
-      const fields = columnsOf(expression).map((name) => columns.field(name));
+      const type = name === undefined ? 'BOOLEAN' : isDecimal(term.type) ? 'DOUBLE' : term.type;
+      const expression = fold(cast(term, type, mode).tree);
+      const fields = columnsOf(expression).map((column) => columns.field(column));
       checkExpression(expression, fields);
-      const isNew = ({ name }: Field) => ![...known, ...result.inferred].some((field) => field.name === name);
+      const isNew = (field: Field) => ![...known, ...result.inferred].some((other) => other.name === field.name);
       result.inferred.push(...fields.filter(isNew));
+      if (name !== undefined && term.guessedFrom) result.guesses.set(name, term.guessedFrom);
       return [expression];
     } catch (error) {
       result.unsupported.push(causeOf(error));
@@ -119,10 +118,9 @@ function translateStatement(statement: Statement, options: SparkSqlOptions, resu
   }
 
   const reason = "the row does not meet the WHERE clause of the model's SQL";
-  for (const expression of where ? attempt(where, 'BOOLEAN') : [])
-    result.stages.push({ type: 'filter', expression, reason });
+  for (const expression of where ? attempt(where) : []) result.stages.push({ type: 'filter', expression, reason });
   const derived = computed.flatMap(({ name, formula }) =>
-    attempt(formula).map((expression): DeriveStage => ({ type: 'derive', output: name, expression })),
+    attempt(formula, name).map((expression): DeriveStage => ({ type: 'derive', output: name, expression })),
   );
   result.stages.push(...inSafeOrder(derived));
   result.outputs = derived.map(({ output, expression }) => ({ name: output, type: expression.type }));
@@ -137,6 +135,9 @@ export async function translateSparkSql(sql: string, options: SparkSqlOptions): 
     stages: [],
     outputs: [],
     inferred: [],
+    guesses: new Map(),
+    besideDecimals: new Set(),
+    aliases: new Set(),
     keepsInput: false,
     passed: [],
     renamed: [],

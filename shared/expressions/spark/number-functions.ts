@@ -68,7 +68,7 @@ function divide(args: Term[], mode: Mode): Term {
   const type = decimalType(p1 - s1 + s2 + places, places);
   const scale = scaleOf(type);
   if (scale > MOST_EXACT_PLACES) {
-    return { type: 'DOUBLE', tree: alike('spark_round', quotient, integer(scale)), guessedFrom: 'a decimal quotient' };
+    return { type: 'DOUBLE', tree: alike('spark_round', quotient, integer(scale)), wideDecimal: true };
   }
   return { type, tree: divided('quotient_rounded', rescale(args[0].tree, s1 - s2, scale), args[1].tree, mode) };
 }

@@ -46,6 +46,7 @@ export async function readStatement(statement: string): Promise<Statement> {
   const from = select.from_table;
   if (from && from.table_name !== '__THIS__')
     unsupported.push(from.type === 'JOIN' ? 'JOIN' : 'a FROM other than __THIS__');
+  if (from?.column_name_alias?.length) unsupported.push('a list of column names after the table');
   const tables = ['__this__', from?.alias?.toLowerCase() ?? ''];
   const listed: Syntax[] = select.select_list ?? [];
   const items = listed

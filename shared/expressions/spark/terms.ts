@@ -10,8 +10,10 @@ import { call, type Expression, integer } from '../tree.ts';
 export interface Term {
   type: SqlType;
   tree: Expression;
-  /** A column taken for a double that may have been an integer in Spark, where that would alter this term's type. */
+  /** An input taken for a double that may have been an integer in Spark, where that would alter this term's type. */
   guessedFrom?: string;
+  /** A double here, and in Spark a decimal with too many places to hold exactly. */
+  wideDecimal?: boolean;
 }
 
 /** `legacy` gives null for what cannot be converted, `ansi` fails the row, and `try` is ANSI's rules with nulls. */
@@ -95,6 +97,7 @@ function castTree(term: Term, to: SqlType, mode: Mode): Expression {
       `Text made from ${quoteValue(term.guessedFrom)}, which may be an integer or a double (give its type),`,
     );
   }
+  if (to === 'VARCHAR' && term.wideDecimal) throw unsupported('Text made from a decimal quotient of many places');
   if (to === 'VARCHAR' && isFloating(from)) return call('string', 'spark_text', tree);
   if (to === 'VARCHAR' && isDecimal(from)) return convert(tree, `DECIMAL(39,${scaleOf(from)})`, to);
   if (from === 'TIMESTAMP' && isNumeric(to)) {

@@ -1,30 +1,45 @@
 import { quoteValue } from '../../errors.ts';
 import { text, unsupported } from '../sql/build.ts';
 import { isComputable } from '../sql/lower.ts';
-import { constant } from '../tree.ts';
+import { isDecimal } from '../sql/types.ts';
+import { constant, isOversized } from '../tree.ts';
 import type { Formula } from './formula.ts';
 import { SPARK_FUNCTIONS } from './functions.ts';
 import { isFloating, type Mode, type Term } from './terms.ts';
 
 /** Functions whose result is a double only if an argument is. */
 const TYPE_KEEPING = /^([-+*%]|p?mod|abs|round|CASE_EXPR|if|coalesce|nvl2?|ifnull|nullif|greatest|least)$/;
+const DIVISION = /^(\/|try_divide)$/;
+
+export interface Translation {
+  column(name: string): Term;
+  mode: Mode;
+  /** Gains each guessed input that meets a decimal: were it an integer, Spark would compute in decimals. */
+  besideDecimals?: Set<string>;
+}
 
 /** Gives a formula Spark's types and meaning. Throws a ForesailError naming a use that is not supported. */
-export function translate(formula: Formula, column: (name: string) => Term, mode: Mode): Term {
-  if ('column' in formula) return column(formula.column);
+export function translate(formula: Formula, translation: Translation): Term {
+  if ('column' in formula) return translation.column(formula.column);
   if ('text' in formula) {
     return formula.text === null
       ? { type: 'NULL', tree: constant('integer', null) }
       : { type: 'VARCHAR', tree: text(formula.text) };
   }
-  const args = formula.args.map((arg) => translate(arg, column, mode));
-  const result = SPARK_FUNCTIONS.get(formula.name)?.translate(args, mode);
+  const { name } = formula;
+  const args = formula.args.map((arg) => translate(arg, translation));
+  const result = SPARK_FUNCTIONS.get(name)?.translate(args, translation.mode);
+  if (result && isOversized(result.tree)) throw unsupported('An expression too large to store');
   if (!result || !isComputable(result.tree)) {
-    throw unsupported(`${quoteValue(formula.name)} on ${args.map(({ type }) => type).join(', ')}`);
+    throw unsupported(`${quoteValue(name)} on ${args.map(({ type }) => type).join(', ')}`);
   }
-  if (/^(try_)?cast$|^double$/.test(formula.name)) return { type: result.type, tree: result.tree };
-  const guessedFrom = args.find((arg) => arg.guessedFrom)?.guessedFrom;
-  return guessedFrom && isFloating(result.type) && TYPE_KEEPING.test(formula.name)
-    ? { ...result, guessedFrom }
-    : result;
+  if (/^(try_)?cast$|^double$/.test(name)) return { type: result.type, tree: result.tree };
+  if (!isFloating(result.type)) return result;
+
+  const guesses = args.flatMap((arg) => arg.guessedFrom ?? []);
+  const keepsType = TYPE_KEEPING.test(name);
+  if ((keepsType || DIVISION.test(name)) && args.some((arg) => isDecimal(arg.type) || arg.wideDecimal)) {
+    for (const guess of guesses) translation.besideDecimals?.add(guess);
+  }
+  return keepsType ? { ...result, guessedFrom: guesses[0], wideDecimal: args.some((arg) => arg.wideDecimal) } : result;
 }

@@ -1,6 +1,7 @@
+import { invalid } from '../../errors.ts';
 import { FORMS } from '../forms.ts';
 import { findOperation } from '../operations/index.ts';
-import type { Expression } from '../tree.ts';
+import { type Expression, isOversized } from '../tree.ts';
 import type { Bound } from './bind.ts';
 import { unsupported } from './build.ts';
 import { DATE_RULES } from './date-rules.ts';
@@ -40,6 +41,8 @@ export function lower(node: Bound): Expression {
   }
   const type = heldAs(node.type);
   const result = rule?.(node, lower);
+  if (result && isOversized(result))
+    throw invalid('invalid_expression', 'The expression is too large; derive it in several steps.');
   if (result?.type === type && isComputable(result)) return result;
   throw unsupported(`The function ${node.name}(${node.args.map((arg) => arg.type).join(', ')})`);
 }

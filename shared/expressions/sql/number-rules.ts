@@ -25,6 +25,7 @@ const round: Rule = ({ args, type }, lower) => {
   if (value.type !== 'integer') return alike('round', value, places);
   const from = scaleOf(args[0].type);
   const kept = Math.min(Number(constantOf(places, 'Rounding an exact number to a number of places')), from);
+  // Past a decimal's first digit DuckDB has rules of its own.
   if (from - kept > (findExactType(args[0].type)?.width ?? Infinity)) return undefined;
   return fit(rescale(rescale(value, from, kept), kept, scaleOf(type)), isDecimal(type) ? 'HUGEINT' : type);
 };

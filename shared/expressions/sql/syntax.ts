@@ -40,7 +40,7 @@ export interface Syntax {
 export interface Select {
   type: string;
   select_list?: Syntax[];
-  from_table?: { type: string; table_name?: string; alias?: string; sample?: unknown };
+  from_table?: { type: string; table_name?: string; alias?: string; column_name_alias?: string[]; sample?: unknown };
   where_clause?: Syntax;
   modifiers?: { type: string }[];
   cte_map?: { map?: unknown[] };

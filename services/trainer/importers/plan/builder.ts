@@ -31,7 +31,8 @@ export class Builder {
   private readonly columns = new Map<string, Column>();
   /** Types that are not guesses. */
   readonly stated: ReadonlyMap<string, Field>;
-
+  /** Inputs that an indexer's labels show to be doubles. */
+  readonly shownDoubles = new Set<string>();
   /** How many columns the user named for the vector input. */
   readonly namedColumns: number | undefined;
 
@@ -90,6 +91,12 @@ export class Builder {
   /** Starts again if the column's type was only guessed. */
   correctGuess({ typeFrom }: Column, type: FieldType): void {
     if (typeFrom !== undefined && !this.stated.has(typeFrom)) throw new Retype({ name: typeFrom, type });
+  }
+
+  /** For a double that may have been an integer in Spark: the input whose type would settle that. */
+  guessBehind({ type, typeFrom, guessedFrom = typeFrom }: Column): string | undefined {
+    if (type !== 'double' || guessedFrom === undefined) return undefined;
+    return this.stated.has(guessedFrom) || this.shownDoubles.has(guessedFrom) ? undefined : guessedFrom;
   }
 
   private inputOf({ typeFrom }: Column): Column | undefined {

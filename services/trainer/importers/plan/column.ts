@@ -19,6 +19,8 @@ export interface Column {
   extents: Extent[];
   /** The input whose type this column shares. */
   typeFrom?: string;
+  /** For a double that SQL computed: the input whose guessed type is all that makes it one. */
+  guessedFrom?: string;
   /** For a category index: how many there are and, if known, their labels. */
   categories?: number;
   labels?: string[];

@@ -104,5 +104,5 @@ export async function translateSteps(steps: readonly Step[], settings: Conversio
   const notes = leftOut.map(
     ({ source }) => `Left out ${source}, which is not supported and which the prediction does not need.`,
   );
-  return { draft, notes: [...notes, ...builder.notes] };
+  return { draft, notes: [...new Set([...notes, ...builder.notes])] };
 }

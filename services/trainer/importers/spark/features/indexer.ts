@@ -53,6 +53,7 @@ async function translateIndexer(saved: SavedStage, builder: Builder, pair: Colum
   }
   const { type = likely } = column;
   builder.typed(input, type === 'vector' || type === 'tokens' ? 'string' : type);
+  if (likely === 'double' && column.typeFrom !== undefined) builder.shownDoubles.add(column.typeFrom);
   const invalid = invalidHandling(saved);
   const all = invalid === 'keep' ? [...labels, UNKNOWN_LABEL] : labels;
   builder.add(

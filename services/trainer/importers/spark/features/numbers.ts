@@ -54,22 +54,18 @@ export const imputer = perColumn('imputer', async (saved, builder, { input, outp
   const marker = saved.params.number('missingValue', Number.NaN);
   if (!Number.isFinite(surrogate) || Math.abs(marker) === Infinity)
     throw new Unsupported('it replaces or gives infinity');
-  const { type, typeFrom } = builder.number(input);
-  if (
-    typeFrom !== undefined &&
-    !builder.stated.has(typeFrom) &&
-    type === 'double' &&
-    !Number.isInteger(surrogate) &&
-    saved.since(3)
-  ) {
+  const column = builder.number(input);
+  const { type, typeFrom, guessedFrom } = column;
+  const guess = builder.guessBehind(column);
+  if (guess !== undefined && !Number.isInteger(surrogate) && saved.since(3)) {
     builder.notes.push(
-      `A missing "${input}" becomes ${surrogate}. If Spark held it as an integer, which drops the fraction, add --input ${typeFrom}=integer.`,
+      `A missing "${input}" becomes ${surrogate}. If Spark held it as an integer, which drops the fraction, add --input ${guess}=integer.`,
     );
   }
   const value = type === 'integer' ? Math.trunc(surrogate) : type === 'float' ? Math.fround(surrogate) : surrogate;
   builder.add(
     { type: 'imputer', input, output, value, missingValue: Number.isNaN(marker) ? undefined : marker },
-    numberColumn(output, { type, typeFrom, neverNull: true }),
+    numberColumn(output, { type, typeFrom, guessedFrom, neverNull: true }),
   );
   // Spark casts the result back to the input's type, which SQL and indexers further on can tell.
   if (type === 'integer' || type === 'float') {

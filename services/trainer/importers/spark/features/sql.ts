@@ -17,6 +17,8 @@ function footprintOf(statement: string, sql: SparkSqlTranslation): Footprint {
   const reads = [
     ...sql.stages.flatMap(({ expression }) => columnsOf(expression)),
     ...sql.renamed.map(({ from }) => from),
+    // If an earlier stage writes one of these, that column is what the name means.
+    ...sql.aliases,
   ];
   return { reads, writes, always: sql.stages.some(({ type }) => type === 'filter') };
 }
@@ -28,7 +30,16 @@ function typedColumns(builder: Builder): Field[] {
   });
 }
 
-function addStages(builder: Builder, { stages, inferred, outputs, renamed }: SparkSqlTranslation): void {
+function guessedColumns(builder: Builder): Map<string, string> {
+  return new Map(
+    builder.known().flatMap(({ name }) => {
+      const input = builder.guessBehind(builder.column(name));
+      return input === undefined ? [] : [[name, input]];
+    }),
+  );
+}
+
+function addStages(builder: Builder, { stages, inferred, outputs, guesses, renamed }: SparkSqlTranslation): void {
   for (const { name, type } of inferred) builder.typed(name, type);
   // Every result is computed from the columns as they came in, so renaming is finished last.
   const sources = renamed.map(({ from, to }) => {
@@ -36,35 +47,48 @@ function addStages(builder: Builder, { stages, inferred, outputs, renamed }: Spa
     return builder.column(from);
   });
   for (const stage of stages) builder.add(stage);
-  for (const { name, type } of outputs) builder.define({ name, type, extents: [{ width: 1 }] });
+  for (const { name, type } of outputs)
+    builder.define({ name, type, guessedFrom: guesses.get(name), extents: [{ width: 1 }] });
   for (const [at, { to }] of renamed.entries()) {
     builder.add({ type: 'alias', input: `${to}:selected`, output: to }, { ...sources[at], name: to });
   }
 }
 
+/** What was assumed about columns that the statement does not describe, and how to correct it. */
+function assumptions({ besideDecimals, aliases, keepsInput }: SparkSqlTranslation): string[] {
+  return [
+    ...[...besideDecimals].map(
+      (name) =>
+        `SQL combines "${name}" with a decimal number, and it is taken for a double. If Spark held it as an integer, which it divides to as few as six places, add --input ${name}=integer.`,
+    ),
+    // Beside a star, an input of the same name would have left Spark with two such columns.
+    ...(keepsInput ? [] : [...aliases]).map(
+      (name) =>
+        `SQL reads "${name}" after selecting a result of that name, and is taken to mean that result. If the data also had such a column, add --input ${name}=TYPE.`,
+    ),
+  ];
+}
+
 export const sqlTransformer: Translator = (saved) => {
   const statement = saved.params.string('statement');
-  const ansi = saved.since(4);
+  const dialect = { ansi: saved.since(4), lateralAliases: saved.since(3, 4), translatePattern };
   return [
     {
       source: saved.source,
       part: 'derive',
       footprint: async (wanted) =>
-        footprintOf(
-          statement,
-          await translateSparkSql(statement, { known: [], ansi, translatePattern, wanted: [...wanted] }),
-        ),
+        footprintOf(statement, await translateSparkSql(statement, { ...dialect, known: [], wanted: [...wanted] })),
       async translate(builder, wanted) {
-        const hints = [...builder.stated.values()];
         const sql = await translateSparkSql(statement, {
+          ...dialect,
           known: typedColumns(builder),
-          hints,
-          translatePattern,
-          ansi,
+          guesses: guessedColumns(builder),
+          hints: [...builder.stated.values()],
           wanted: [...wanted],
         });
         if (sql.unsupported.length > 0) throw new Unsupported(...sql.unsupported.map((what) => `its SQL uses ${what}`));
         addStages(builder, sql);
+        builder.notes.push(...assumptions(sql));
       },
     },
   ];
