@@ -19,6 +19,8 @@ const ROWS = fc.sample(rows, { seed, numRuns: 60, unbiased: true });
 const LIMIT = /passes 2\^53|outside the years|exact only from|not a supported way|would be longer/;
 /** DuckDB computes every operand of these, while the evaluator stops once the answer is known. */
 const SHORT_CIRCUIT = /\b(AND|OR|BETWEEN|split_part)\b/;
+/** Rounding an integer up past its type's range makes DuckDB wrap it around, and the evaluator fail the row. */
+const wrapsAround = (sql: string, cause: string) => /round\(.*, -1\)/.test(sql) && /range for \w*INT/.test(cause);
 
 let instance: DuckDBInstance;
 let connection: DuckDBConnection;
@@ -47,7 +49,7 @@ function resultOf(cell): Result {
   return { value: Number(typeof cell === 'object' ? (cell.micros ?? cell.days) : cell) };
 }
 
-/** Under TRY, DuckDB's COALESCE returns uninitialised memory for rows beside one that raised. */
+/** Under TRY, DuckDB's COALESCE returns uninitialised memory for rows beside one that raised, or crashes. */
 const COALESCING = /coalesce|ifnull|split_part/;
 
 async function askAboutAll(sql: string): Promise<Result[]> {
@@ -95,7 +97,9 @@ async function compare(sql: string, tolerance = 0) {
   const theirs = await askAboutAll(query);
   expect(ours.length).toBe(theirs.length);
   for (const [row, result] of ours.entries()) {
-    const limited = 'invalid' in result && LIMIT.test(result.invalid);
+    const limited =
+      'invalid' in result &&
+      (LIMIT.test(result.invalid) || ('value' in theirs[row] && wrapsAround(sql, result.invalid)));
     tally[limited ? 'limited' : 'compared']++;
     if (limited || agree(result, theirs[row], sql, tolerance)) continue;
 
@@ -144,7 +148,11 @@ describe('the evaluator and DuckDB', () => {
   it('agree on random nested expressions', { timeout: 120_000 + numRuns * 200 }, async () => {
     const expressions = fc.constantFrom(...exactForms).chain((form) => filled(form, 2));
     const property = fc.asyncProperty(expressions, async (sql) => {
-      await compare(sql);
+      // The grammar can round a decimal past its first digit, which is refused.
+      await compare(sql).catch((error) => {
+        fc.pre(!error.message.startsWith('The function round(DECIMAL('));
+        throw error;
+      });
     });
     await fc.assert(property, { seed, numRuns, unbiased: true });
     expect(tally.limited / tally.compared).toBeLessThan(0.05);
