@@ -1,4 +1,12 @@
-import { type CharacterSet, complement, intersection, namedSet, union, withAsciiCases } from './character-sets.ts';
+import {
+  type CharacterSet,
+  complement,
+  intersection,
+  namedSet,
+  setOf,
+  union,
+  withAsciiCases,
+} from './character-sets.ts';
 
 export interface Flags {
   ignoreCase: boolean;
@@ -16,9 +24,11 @@ const CONTROLS = new Map([
   ['r', 13],
   ['a', 7],
   ['e', 27],
+  ['v', 11],
 ]);
-const CASED_CLASS = /^(Is)?(L[ult]|Lower(case)?|Upper(case)?)$/i;
+const CASED_CLASS = /^(Is|gc=|general_category=)?(L[ult]|Lower(case)?|Upper(case)?)$/i;
 const DEEPEST = 100;
+const LINE_ENDS = '\\n\\r\\x85\\u2028\\u2029';
 
 /** Reads the characters, escapes and character classes of a Java pattern. */
 export class Scanner {
@@ -90,7 +100,9 @@ export class Scanner {
   }
 
   private classItem(): CharacterSet {
-    const whole = this.take(/^\[/) ? this.bracketed() : this.named();
+    if (this.take(/^\[/)) return this.bracketed();
+    // At either end of a range, Java takes \v for the vertical tab alone.
+    const whole = this.sees(/^\\v-/) ? undefined : this.named();
     if (whole) return whole;
     const first = this.codePoint();
     return this.literal(first, this.take(/^-(?![[\]])/) ? this.codePoint() : first);
@@ -122,17 +134,7 @@ export class Scanner {
   /** Anything that matches exactly one character. */
   characterSet(): CharacterSet {
     if (this.take(/^\[/)) return this.bracketed();
-    if (this.take(/^\./))
-      return complement(
-        this.flags.dotAll
-          ? []
-          : [
-              [10, 10],
-              [13, 13],
-              [0x85, 0x85],
-              [0x2028, 0x2029],
-            ],
-      );
+    if (this.take(/^\./)) return complement(this.flags.dotAll ? [] : setOf(LINE_ENDS));
     const named = this.named();
     if (named) return named;
     const point = this.codePoint();

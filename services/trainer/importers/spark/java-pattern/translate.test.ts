@@ -17,6 +17,7 @@ it.each([
   ['(a*)*', 'a repeated group that can match nothing'],
   ['\\p{InGreek}', '\\p{InGreek}'],
   ['[^a[b]]', 'a class inside a negated class'],
+  ['(?i)\\p{gc=Lu}', 'under (?i)'],
   ['(a{900}){900}', 'more repetition'],
   ['[a', 'an unfinished class'],
 ])('refuses %s by name', (pattern, named) => {
@@ -27,6 +28,10 @@ it("keeps Java's meanings where RE2's and JavaScript's differ", () => {
   expect(tokens('\\s+', true, 'a\vb\u00a0c')).toEqual(['a', 'b\u00a0c']);
   expect(tokens('(?i)k+', false, 'kK\u212a')).toEqual(['kK']);
   expect(tokens('a.', false, 'a\ra\u0085a😀')).toEqual(['a😀']);
+});
+
+it('takes \\v at the end of a range for the vertical tab', () => {
+  expect(tokens('[\\v-\\r]', true, 'a\nb-c\fd')).toEqual(['a\nb-c', 'd']);
 });
 
 it('refuses text that Java would cut inside a character', () => {
