@@ -534,12 +534,6 @@ rules:
     verbs:
       - list
   - apiGroups:
-      - ""
-    resources:
-      - pods/log
-    verbs:
-      - get
-  - apiGroups:
       - batch
     resources:
       - jobs

@@ -3,7 +3,12 @@
 {{- $storage := .Values.storage -}}
 {{- $chosen := compact (list $storage.existingSecret $storage.workloadIdentity.enabled .Values.azurite.enabled) -}}
 {{- /* With no choice made, the default Secret must exist; which only a render that reaches a cluster can tell. */ -}}
-{{- $lost := and (not $chosen) (not (lookup "v1" "Secret" .Release.Namespace "foresail-storage")) (lookup "v1" "Service" "default" "kubernetes") -}}
+{{- $default := lookup "v1" "Secret" .Release.Namespace "foresail-storage" | default dict -}}
+{{- $lost := and (not $chosen) (not $default) (lookup "v1" "Service" "default" "kubernetes") -}}
+{{- /* If it is this release's own, an upgrade has dropped azurite.enabled. */ -}}
+{{- if and (not $chosen) (eq (dig "metadata" "annotations" "meta.helm.sh/release-name" "" $default) .Release.Name) -}}
+{{- fail "This release keeps its models in Azurite, and would delete them without azurite.enabled=true. Set that again, upgrade with --reset-then-reuse-values, or choose another kind of storage." -}}
+{{- end -}}
 {{- if or $lost (gt (len $chosen) 1) -}}
 {{- fail "Choose exactly one kind of storage: storage.existingSecret=NAME, storage.workloadIdentity.enabled=true, or azurite.enabled=true to try Foresail out." -}}
 {{- end -}}
