@@ -24,7 +24,13 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
 };
 
 function addCommonBehaviour(command: Command): void {
-  command.exitOverride().configureOutput({ outputError: () => {} });
+  command.configureOutput({ outputError: () => {} }).exitOverride((error) => {
+    if (error.code === 'commander.unknownCommand' && !error.message.includes('Did you mean')) {
+      const choices = command.createHelp().visibleCommands(command);
+      error.message += `. Choose from ${choices.map((choice) => choice.name()).join(', ')}.`;
+    }
+    throw error;
+  });
   command.addOption(
     new Option('--json', 'print one JSON value on standard output').hideHelp(command.commands.length > 0),
   );

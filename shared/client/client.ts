@@ -47,7 +47,7 @@ export class RegistryClient {
     const parsed = URL.canParse(url) ? new URL(url) : undefined;
     if (!parsed || !/^https?:$/.test(parsed.protocol) || parsed.username || parsed.password || parsed.search) {
       const message =
-        'FORESAIL_URL must be a plain address such as http://127.0.0.1:8080, with the token in FORESAIL_TOKEN.';
+        'FORESAIL_URL must be a plain address such as http://127.0.0.1:8070, with the token in FORESAIL_TOKEN.';
       throw invalid('invalid_registry_url', message);
     }
     this.url = `${parsed.origin}${parsed.pathname.replace(/\/+$/, '')}`;
@@ -118,7 +118,9 @@ export class RegistryClient {
   private unreachable(error: unknown): ForesailError {
     const cause = (error as { cause?: NodeJS.ErrnoException }).cause;
     const reason = redact(cause?.message || cause?.code || messageOf(error));
-    const message = `The registry at ${this.url} cannot be reached: ${reason}.`;
+    const hint =
+      cause?.code === 'ECONNREFUSED' ? ' Start it, or unset FORESAIL_URL to work on the store directly.' : '';
+    const message = `The registry at ${this.url} cannot be reached: ${reason}.${hint}`;
     return new ForesailError('unavailable', 'registry_unreachable', message);
   }
 
@@ -135,7 +137,9 @@ export class RegistryClient {
       );
     }
     const kind = KINDS[reply.status] ?? (reply.status >= 500 ? 'unavailable' : 'invalid');
-    const hint = reply.status === 401 ? ` Set FORESAIL_TOKEN to a token of the registry at ${this.url}.` : '';
+    let hint = '';
+    if (reply.status === 401) hint = ` Set FORESAIL_TOKEN to a token of the registry at ${this.url}.`;
+    if (code === 'route_not_found') hint = ` Check that FORESAIL_URL, ${this.url}, names a registry that offers this.`;
     return new ForesailError(kind, code, message + hint, { details });
   }
 }

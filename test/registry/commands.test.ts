@@ -7,6 +7,7 @@ import { StoreCatalog, startRun } from '../../shared/catalog/index.ts';
 import { builtPath } from '../../shared/paths.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { runCli, runJson, startServer } from '../support/cli.ts';
+import { freePort } from '../support/free-port.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 import { partId, tinyBundle } from './bundles.support.ts';
 
@@ -133,4 +134,16 @@ it.runIf(process.platform === 'linux')('a full disk behind standard output is an
     encoding: 'utf8',
   });
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: Cannot write to standard output: ENOSPC.*\n$/)]);
+});
+
+it("a newcomer's slip is answered with the way out", async () => {
+  const options = { cwd: temporaryFolder(), env: { FORESAIL_STORE: (await filledStore()).folder } };
+  await runJson(['model', 'export', 'tips', 'bundle'], options);
+  const results = await Promise.all([
+    runCli(['serve', 'bundle', '--port', '0'], options),
+    runCli(['job', 'submit', 'pipeline.yaml'], options),
+    runCli(['model', 'list'], { env: { FORESAIL_URL: `http://127.0.0.1:${await freePort()}` } }),
+  ]);
+  const ways = ['write ./bundle', 'Choose from train, predict', 'unset FORESAIL_URL'];
+  expect(results.map(({ stderr }) => stderr)).toEqual(ways.map((way) => expect.stringContaining(way)));
 });

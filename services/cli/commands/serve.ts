@@ -1,4 +1,7 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Command } from 'commander';
+import { ForesailError } from '../../../shared/errors.ts';
 import { readScorerSettings, type ScorerSettings } from '../../../shared/scorer-settings.ts';
 import { wholeNumber } from '../arguments.ts';
 import { type OutputOptions, printResult } from '../output.ts';
@@ -25,6 +28,10 @@ async function serve(ref: string, { json, ...flags }: ServeOptions): Promise<voi
     keys,
     catalog: openCatalog(),
     handleSignals: true,
+  }).catch((error) => {
+    const missing = error instanceof ForesailError && error.code === 'model_not_found';
+    if (!missing || source.bundle || !existsSync(join(ref, 'manifest.json'))) throw error;
+    throw new ForesailError(error.kind, error.code, `${error.message} To serve the folder, write ./${ref}.`);
   });
   printResult({ json }, { ...scorer, key }, ({ model, url, metricsUrl }) =>
     [
