@@ -12,6 +12,10 @@ export function openRegistry(env: Environment = process.env): RegistryClient {
   );
 }
 
+export function isLoopback(url: string): boolean {
+  return /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
+}
+
 /** The registry's catalog where FORESAIL_URL names one, and otherwise the store's. */
 export function openCatalog(env: Environment = process.env): Catalog {
   return env.FORESAIL_URL ? new RegistryCatalog(openRegistry(env)) : new StoreCatalog(openStore(undefined, env));

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { ForesailError, invalid } from '../../shared/errors.ts';
 import { bearerToken, newSecret, secretMatcher } from '../../shared/http/index.ts';
-import { createRecord, type Environment, readRecord, SECRETS, type Store } from '../../shared/store/index.ts';
+import { type Environment, readRecord, SECRETS, type Store, settleRecord } from '../../shared/store/index.ts';
 import type { Access } from './route.ts';
 
 export interface Tokens {
@@ -22,10 +22,8 @@ export function tokensFromEnvironment(env: Environment): Tokens {
 }
 
 /** One token of each kind, made on first use and kept in the store so that they outlast a restart. */
-async function generatedTokens(store: Store): Promise<Tokens> {
-  const fresh = { admin: [newSecret()], read: [newSecret()] };
-  if (await createRecord(store, GENERATED, fresh)) return fresh;
-  return (await readRecord<Tokens>(store, GENERATED)) ?? generatedTokens(store);
+function generatedTokens(store: Store): Promise<Tokens> {
+  return settleRecord(store, GENERATED, { admin: [newSecret()], read: [newSecret()] });
 }
 
 /** The tokens of `foresail up`. `token` and `readToken` are those of them that were generated, and so may be printed. */

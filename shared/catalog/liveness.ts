@@ -19,7 +19,8 @@ export function thisProcess(): NonNullable<RunRecord['process']> {
   return { host: digest(`${hostname()}/${processNamespace()}`), pid: process.pid };
 }
 
-function isKnownDead(owner: RunRecord['process']): boolean {
+/** Only a process of this machine can be known to be. */
+export function isKnownDead(owner: RunRecord['process']): boolean {
   if (owner?.host !== thisProcess().host) return false;
   try {
     process.kill(owner.pid, 0);

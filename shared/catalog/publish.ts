@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Bundle } from '../bundle/types.ts';
 import { mapConcurrently } from '../concurrency.ts';
 import { ForesailError } from '../errors.ts';
-import { createRecord, readRecord, type Store } from '../store/index.ts';
+import { createRecord, readRecord, type Store, settleRecord } from '../store/index.ts';
 import { digest, manifestKey, modelKey, partKey, REQUESTS, versionKey } from './layout.ts';
 import { highestVersion, type ModelRecord, toVersion, type VersionRecord } from './models.ts';
 import { checkName } from './names.ts';
@@ -23,9 +23,7 @@ async function writeBundle(store: Store, bundle: Bundle): Promise<void> {
 
 /** Every call with one idempotency key starts from the same number, so a repeat comes upon the first one's record. */
 async function rememberStart(store: Store, writer: string, from: number): Promise<number> {
-  const key = `${REQUESTS}${writer}.json`;
-  if (await createRecord(store, key, { from })) return from;
-  return (await readRecord<{ from: number }>(store, key))?.from ?? from;
+  return (await settleRecord(store, `${REQUESTS}${writer}.json`, { from })).from;
 }
 
 /** Parts, then the manifest, then the version record: cut short anywhere, it leaves only orphans. */

@@ -26,13 +26,9 @@ export interface HttpFailure {
   error: { code: string; message: string; details: ErrorDetail[] };
 }
 
-/** Express and its body parsers mark the caller's mistakes with a 4xx `status`. */
+/** Express marks a caller's mistake, such as a path that cannot be decoded, with a 4xx `status`. */
 function fromExpress(error: unknown): ForesailError | undefined {
-  const { status, type, limit } = (error ?? {}) as { status?: number; type?: string; limit?: number };
-  if (status === 413)
-    return new ForesailError('too-large', 'body_too_large', `The body is over the limit of ${limit} bytes.`);
-  if (status === 415) return new ForesailError('unsupported-media', 'unsupported_media_type', messageOf(error));
-  if (type === 'entity.parse.failed') return invalid('invalid_json', 'The body is not valid JSON.');
+  const { status } = (error ?? {}) as { status?: number };
   return status !== undefined && status >= 400 && status < 500 ? invalid('bad_request', messageOf(error)) : undefined;
 }
 

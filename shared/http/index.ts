@@ -1,5 +1,5 @@
 export { describeFailure, errorHandler, type HttpFailure, notFound } from './errors.ts';
-export { type Listener, type ListenOptions, listen } from './listen.ts';
+export { type Listener, type ListenOptions, listen, localUrl } from './listen.ts';
 export { createLogger, type Logger } from './logger.ts';
 export { type MetricsSource, serveMetrics } from './metrics.ts';
 export { REQUEST_ID_HEADER, requestIdFor, requestIds } from './request-ids.ts';

@@ -28,9 +28,10 @@ const MOST_CONNECTIONS = 10_000;
 /** Longer than the 60 s after which common proxies drop an idle connection, so that they always close first. */
 const IDLE_MS = 75_000;
 
-function urlOf({ address, port }: AddressInfo): string {
-  const host = address === '0.0.0.0' || address === '::' ? '127.0.0.1' : address;
-  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+/** Where this machine reaches a server that listens on `host`. */
+export function localUrl(host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
 }
 
 export async function listen(handle: RequestListener, options: ListenOptions): Promise<Listener> {
@@ -63,7 +64,7 @@ export async function listen(handle: RequestListener, options: ListenOptions): P
   }
   const address = server.address() as AddressInfo;
   return {
-    url: urlOf(address),
+    url: localUrl(address.address, address.port),
     port: address.port,
     retire() {
       retiring = true;

@@ -2,7 +2,7 @@ import { newRunId, StoreCatalog } from '../catalog/index.ts';
 import { digest } from '../catalog/layout.ts';
 import { ForesailError, invalid } from '../errors.ts';
 import { redact } from '../redact.ts';
-import { createRecord, readRecord, type Store } from '../store/index.ts';
+import { readRecord, type Store, settleRecord } from '../store/index.ts';
 import { resolveSource } from '../table/source.ts';
 import type { Source } from '../table/types.ts';
 import type { JobBook } from './book.ts';
@@ -64,11 +64,6 @@ async function pin(store: Store, spec: JobSpec, { listInput }: Submission): Prom
 
 function describePlan({ models, source: { files }, shards }: BatchPlan): Pinned {
   return { models, files: files.length, bytes: files.reduce((sum, { size }) => sum + size, 0), shards };
-}
-
-/** Stores `record` unless another writer was first, and gives whichever is there. */
-export async function settleRecord<T extends object>(store: Store, key: string, record: T): Promise<T> {
-  return (await createRecord(store, key, record)) ? record : ((await readRecord<T>(store, key)) ?? record);
 }
 
 function sortedKeys(_key: string, value: unknown): unknown {

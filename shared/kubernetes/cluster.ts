@@ -1,5 +1,4 @@
 import {
-  type Configuration,
   createConfiguration,
   HttpMethod,
   KubeConfig,
@@ -56,8 +55,6 @@ async function call<T>(request: Promise<T>): Promise<T> {
 export class Cluster {
   readonly config = new KubeConfig();
   readonly namespace: string;
-  /** For the client's typed APIs, as in `new CoreV1Api(cluster.configuration)`. */
-  readonly configuration: Configuration;
   readonly #manager: string;
   readonly #api: ObjectApi;
 
@@ -67,12 +64,12 @@ export class Cluster {
     else this.config.loadFromCluster();
     this.namespace = namespace;
     this.#manager = manager;
-    this.configuration = createConfiguration({
+    const configuration = createConfiguration({
       baseServer: new ServerConfiguration(this.config.getCurrentCluster()?.server ?? '', {}),
       authMethods: { default: this.config },
       promiseMiddleware: [timeLimit],
     });
-    this.#api = new ObjectApi(this.configuration);
+    this.#api = new ObjectApi(configuration);
   }
 
   path({ apiVersion, plural }: Kind, name?: string): string {

@@ -1,6 +1,6 @@
 import type { Cluster } from './cluster.ts';
 
-export { isKind, kubernetesFailure } from './failures.ts';
+export { isKind } from './failures.ts';
 export * from './installation.ts';
 export * from './pods.ts';
 export * from './resource.ts';

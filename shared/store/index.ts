@@ -7,7 +7,7 @@ import { LocalStore } from './local.ts';
 import type { Environment, Store, StoreOptions } from './store.ts';
 
 export { type BlobUrl, isBlobUrl, parseBlobUrl } from './blob-url.ts';
-export { createRecord, readRecord, updateRecord, writeRecord } from './records.ts';
+export { createRecord, readRecord, settleRecord, updateRecord, writeRecord } from './records.ts';
 export type { Environment, ListPage, ObjectInfo, Store, StoredObject, StoreOptions, WriteCondition } from './store.ts';
 export { isConflict, listAll, SECRETS } from './store.ts';
 

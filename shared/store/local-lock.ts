@@ -1,13 +1,14 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sha256 } from '../bundle/encoding.ts';
 
 /** A holder needs a few system calls. Evicting one that is merely slow costs it a retry and nothing else. */
 const EVICT_AFTER_MS = 1500;
 const TAKEN = ['ENOTEMPTY', 'EEXIST', ...(process.platform === 'win32' ? ['EPERM'] : [])];
 
-export function hasCode(error: unknown, ...codes: string[]): boolean {
+function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException).code ?? '');
 }
 
@@ -54,7 +55,7 @@ export interface LockedChange<T> {
  * folder, an evicted holder that wakes up can no longer make it, and starts again: safety never rests on a clock.
  */
 export async function withLock<T>(workFolder: string, key: string, change: LockedChange<T>): Promise<T> {
-  const lock = join(workFolder, `${createHash('sha256').update(key.toLowerCase()).digest('hex')}.lock`);
+  const lock = join(workFolder, `${sha256(Buffer.from(key.toLowerCase()))}.lock`);
   for (;;) {
     const holder = randomUUID();
     const claim = join(workFolder, holder);

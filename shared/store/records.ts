@@ -64,6 +64,11 @@ export async function createRecord(store: Store, key: string, record: object): P
   }
 }
 
+/** Stores `record` unless another writer was first, and gives whichever is there. */
+export async function settleRecord<T extends object>(store: Store, key: string, record: T): Promise<T> {
+  return (await createRecord(store, key, record)) ? record : ((await readRecord<T>(store, key)) ?? record);
+}
+
 /**
  * Reads, changes and writes a record, again if another writer came between, so that the change is applied exactly
  * once. `change` may run several times, may throw to refuse, and leaves out `record` to write nothing. Its `result`

@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { invalid, quoteValue } from '../../../shared/errors.ts';
+import { invalid } from '../../../shared/errors.ts';
 import type { DataSettings } from '../../../shared/table/index.ts';
 import { commaList, repeated } from '../arguments.ts';
+import { dataSettings } from '../data-settings.ts';
 import { interruptible } from '../interruption.ts';
 import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
 import { pageName, writePage } from '../page-file.ts';
@@ -27,22 +28,6 @@ function pairs(text: string, earlier: Pair[] = []): Pair[] {
   return [...earlier, [names[0], names[1]]];
 }
 
-/** A data file's settings, written as they are for `train`: `data.delimiter=;`. */
-async function dataSettings(path: string, settings: string[] = []): Promise<DataSettings> {
-  const { parseDocument } = await import('yaml');
-  const { validator } = await import('../../../shared/schema/index.ts');
-  const { dataSettingsSchema } = await import('../../../shared/table/index.ts');
-  const entries = settings.map((setting) => {
-    const [, key, text] = /^data\.([^=.]+)=(.*)$/s.exec(setting) ?? [];
-    if (!key) throw invalid('invalid_setting', `Write --set as data.KEY=VALUE, not ${quoteValue(setting)}.`);
-    const parsed = parseDocument(text);
-    // A lone mark such as | or , is a delimiter here, whatever it means in YAML.
-    return [key, /^\D$/.test(text) || parsed.errors.length > 0 ? text : parsed.toJS()];
-  });
-  const check = validator<DataSettings>(dataSettingsSchema, { subject: 'The data settings', code: 'invalid_setting' });
-  return check({ ...Object.fromEntries(entries), path });
-}
-
 async function readInput(
   input: string,
   { data, set, where }: ExploreOptions,
@@ -50,7 +35,7 @@ async function readInput(
   if (/\.ya?ml$/i.test(input))
     return (await import('../../trainer/index.ts')).loadPipeline(input, { data, set, where });
   if (data) throw invalid('invalid_setting', '--data replaces the data of a pipeline file, and the input is not one.');
-  return { data: await dataSettings(input, set), where };
+  return { data: { ...(await dataSettings(set)), path: input }, where };
 }
 
 async function explore(input: string, options: ExploreOptions): Promise<void> {

@@ -1,6 +1,5 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { parseBytes } from '../../../shared/table/memory.ts';
-import { wholeNumber } from '../arguments.ts';
+import { type Command, Option } from 'commander';
+import { byteSize, wholeNumber } from '../arguments.ts';
 import { type OutputOptions, printResult, stderrProgress } from '../output.ts';
 
 interface GenerateOptions extends OutputOptions {
@@ -12,14 +11,6 @@ interface GenerateOptions extends OutputOptions {
   seed?: number;
 }
 
-function size(text: string): number {
-  try {
-    return parseBytes(text);
-  } catch {
-    throw new InvalidArgumentError('Give a size such as 500MB or 10GB.');
-  }
-}
-
 export function register(program: Command): void {
   program
     .command('generate')
@@ -28,7 +19,7 @@ export function register(program: Command): void {
     .description('Client sessions on a few servers, up to the end of June 2016, for the workload forecast')
     .option('--out <folder>', 'a new or empty folder for the CSV files', 'sessions')
     .option('--rows <count>', 'sessions to write (default: 500000)', wholeNumber(1))
-    .addOption(new Option('--size <size>', 'write about this much, such as 10GB').argParser(size).conflicts('rows'))
+    .addOption(new Option('--size <size>', 'write about this much, such as 10GB').argParser(byteSize).conflicts('rows'))
     .option('--servers <count>', 'servers that share the sessions (default: 4)', wholeNumber(1, 10_000))
     .option('--days <count>', 'days of history (default: 547)', wholeNumber(1, 10_000))
     .option('--seed <number>', 'the same seed gives the same files (default: 1)', wholeNumber(0))

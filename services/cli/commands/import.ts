@@ -1,8 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Field, Scalar } from '../../../shared/frame/types.ts';
-import { parseBytes } from '../../../shared/table/memory.ts';
 import type { ImportResult } from '../../trainer/index.ts';
-import { commaList, repeated } from '../arguments.ts';
+import { byteSize, commaList, repeated } from '../arguments.ts';
 import { interruptible } from '../interruption.ts';
 import { formatTable, type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
 
@@ -19,14 +18,6 @@ interface ImportCommandOptions extends OutputOptions {
 }
 
 const INPUTS_SHOWN = 40;
-
-function size(text: string): number {
-  try {
-    return parseBytes(text);
-  } catch {
-    throw new InvalidArgumentError('Give a size such as 500MB or 4GiB.');
-  }
-}
 
 function tolerance(text: string): number {
   const value = Number(text);
@@ -94,6 +85,6 @@ export function register(program: Command): void {
     .option('--base <path>', "the folder, archive or blob prefix that holds an import file's parts")
     .option('--verify <file>', 'refuse unless the predictions recorded in this file are matched')
     .option('--tolerance <gap>', 'the gap --verify allows (default: 1e-9, and 1e-5 for XGBoost)', tolerance)
-    .option('--max-size <size>', 'the most to download and unpack (default: 2GiB)', size)
+    .option('--max-size <size>', 'the most to download and unpack (default: 2GiB)', byteSize)
     .action(importPath);
 }

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { invalid, quoteValue } from '../../../shared/errors.ts';
-import type { ReadSettings } from '../../../shared/table/index.ts';
 import type { BatchSummary, ModelSummary, OutputFormat } from '../../batch/index.ts';
 import { commaList, repeated, wholeNumber } from '../arguments.ts';
+import { dataSettings } from '../data-settings.ts';
 import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
 
 export interface PredictOptions extends OutputOptions {
@@ -20,28 +20,6 @@ export interface PredictOptions extends OutputOptions {
 }
 
 const count = (rows: number): string => rows.toLocaleString('en-US');
-
-/** `--set data.dateOrder=dmy` and the like, with values as a pipeline file would spell them. */
-export async function dataSettings(assignments: readonly string[] = []): Promise<ReadSettings> {
-  if (assignments.length === 0) return {};
-  const { parse } = await import('yaml');
-  const { validator } = await import('../../../shared/schema/index.ts');
-  const { readSettingsSchema } = await import('../../../shared/table/index.ts');
-  const entries = assignments.map((assignment) => {
-    const [, key, text] = /^(?:data\.)?(\w+)=(.*)$/s.exec(assignment) ?? [];
-    if (!key) throw invalid('invalid_setting', `--set takes data.KEY=VALUE, not ${quoteValue(assignment)}.`);
-    // A lone mark such as "," or "|" means something else to YAML.
-    if (/^\W?$/.test(text)) return [key, text];
-    try {
-      return [key, parse(text)];
-    } catch {
-      return [key, text];
-    }
-  });
-  return validator<ReadSettings>(readSettingsSchema, { subject: '--set', code: 'invalid_setting' })(
-    Object.fromEntries(entries),
-  );
-}
 
 function describeModel({ model, manifest, skipped, unseen, labelled = 0, metrics }: ModelSummary): string[] {
   const measured = Object.entries(metrics ?? {}).map(([name, value]) => `${name} ${Number(value.toPrecision(4))}`);

@@ -1,4 +1,5 @@
 import type { Service } from '../../../shared/serving/status.ts';
+import { isLoopback } from '../access.ts';
 
 export interface Usage {
   /** The service's own address, without a path. */
@@ -8,10 +9,6 @@ export interface Usage {
   key: string;
   example: unknown[];
   curl: string;
-}
-
-function isLoopback(url: string): boolean {
-  return /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
 }
 
 function isReachable(url: string, registryUrl: string): boolean {

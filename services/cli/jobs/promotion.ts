@@ -2,10 +2,10 @@ import { openBundle } from '../../../shared/bundle/index.ts';
 import type { StoreCatalog } from '../../../shared/catalog/index.ts';
 import { ForesailError } from '../../../shared/errors.ts';
 import { workPrefix } from '../../../shared/jobs/layout.ts';
-import { settleRecord } from '../../../shared/jobs/submit.ts';
 import type { Promotion, PromotionRule } from '../../../shared/jobs/types.ts';
 import { type MetricName, type Metrics, smallerIsBetter } from '../../../shared/metrics/index.ts';
 import type { Model } from '../../../shared/pipeline/types.ts';
+import { settleRecord } from '../../../shared/store/index.ts';
 import type { TrainOutcome } from '../../trainer/index.ts';
 
 /** The version that an alias pointed at when training began. */

@@ -4,8 +4,7 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { workPrefix } from '../../../shared/jobs/layout.ts';
-import { settleRecord } from '../../../shared/jobs/submit.ts';
-import { listAll, readRecord, writeRecord } from '../../../shared/store/index.ts';
+import { listAll, readRecord, settleRecord, writeRecord } from '../../../shared/store/index.ts';
 import {
   type BatchSummary,
   mergeShards,

@@ -5,8 +5,9 @@ import { invalid } from '../../../shared/errors.ts';
 import type { PredictSpec, TrainSpec } from '../../../shared/jobs/types.ts';
 import { METRIC_NAMES, type MetricName } from '../../../shared/metrics/types.ts';
 import { commaList, wholeNumber } from '../arguments.ts';
-import { dataSettings, type PredictOptions, withBatchOptions } from '../commands/predict.ts';
+import { type PredictOptions, withBatchOptions } from '../commands/predict.ts';
 import { type PipelineOptions, withPipelineOptions } from '../commands/train.ts';
+import { dataSettings } from '../data-settings.ts';
 
 export interface TrainJobOptions extends PipelineOptions {
   promote?: string;

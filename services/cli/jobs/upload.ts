@@ -7,6 +7,7 @@ import { UPLOAD_BLOCK_BYTES, UPLOAD_SCHEME, type UploadListing } from '../../../
 import type { Progress } from '../../../shared/progress.ts';
 import { isBlobUrl } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
+import { isLoopback } from '../access.ts';
 import type { JobClient } from './client.ts';
 
 const BLOCK_TIMEOUT_MS = 300_000;
@@ -51,8 +52,7 @@ async function upload(registry: RegistryClient, path: string, { progress, signal
 /** Submits a training, first uploading data that is on this machine's disk if the job will not run here. */
 export async function submitTraining(client: JobClient, spec: TrainSpec, sending: Sending): Promise<Job> {
   const { pipeline } = spec;
-  const nearby = /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(client.registry.url).hostname);
-  if (isBlobUrl(pipeline.data.path) || nearby) {
+  if (isBlobUrl(pipeline.data.path) || isLoopback(client.registry.url)) {
     try {
       return await client.submit(spec, sending.idempotencyKey);
     } catch (error) {

@@ -1,5 +1,5 @@
 // What becomes of a job when the `foresail up` that was running it goes away.
-import { thisProcess } from '../../../shared/catalog/liveness.ts';
+import { isKnownDead } from '../../../shared/catalog/liveness.ts';
 import { MOST_TRIES } from '../../../shared/jobs/attempt.ts';
 import type { Ending, JobBook } from '../../../shared/jobs/book.ts';
 import type { Job } from '../../../shared/jobs/types.ts';
@@ -11,14 +11,8 @@ export function lost(cause: string): Ending {
   return { status: 'failed', error: { code: 'job_lost', message: `The job did not finish. ${cause}` } };
 }
 
-function isGone({ host, pid, heardAt }: NonNullable<Job['owner']>): boolean {
-  if (Date.now() - Date.parse(heardAt) > LOST_AFTER_MS) return true;
-  try {
-    if (host === thisProcess().host) process.kill(pid, 0);
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ESRCH';
-  }
+function isGone(owner: NonNullable<Job['owner']>): boolean {
+  return Date.now() - Date.parse(owner.heardAt) > LOST_AFTER_MS || isKnownDead(owner);
 }
 
 /** Takes a job from its owner: it is queued again, unless it was to be cancelled. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ForesailError, invalid } from '../../../../shared/errors.ts';
-import { newSecret } from '../../../../shared/http/index.ts';
+import { localUrl, newSecret } from '../../../../shared/http/index.ts';
 import type { KeyName, Keys } from '../../../../shared/serving/keys.ts';
 import { MOST_WORKERS, type ServiceSpec, workerCount } from '../../../../shared/serving/spec.ts';
 import type { Service } from '../../../../shared/serving/status.ts';
@@ -8,7 +8,7 @@ import { readRecord, type Store, updateRecord } from '../../../../shared/store/i
 import { type ReplicaAddress, type ServiceRuntime, serviceExists, serviceNotFound } from '../runtime.ts';
 import { choosePort } from './ports.ts';
 import { recordedNames, recordKey, type ServiceRecord } from './records.ts';
-import { holderOf, type LocalOptions, localUrl, Supervisor } from './supervisor.ts';
+import { holderOf, type LocalOptions, Supervisor } from './supervisor.ts';
 
 /** How soon a moved alias, or a change made by another registry on the same store, is noticed. */
 const POLL_MS = 2000;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../../../shared/errors.ts';
-import type { Logger } from '../../../../shared/http/index.ts';
+import { type Logger, localUrl } from '../../../../shared/http/index.ts';
 import type { ModelResolver } from '../../../../shared/serving/resolver.ts';
 import { findCondition, type ServiceStatus } from '../../../../shared/serving/status.ts';
 import { type Problem, summarize } from '../../../../shared/serving/summarize.ts';
@@ -21,11 +21,6 @@ export interface LocalOptions {
 
 export function holderOf(name: string): string {
   return `local service ${name}`;
-}
-
-export function localUrl(host: string, port: number): string {
-  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
 }
 
 /** Does for one service what the controller does on Kubernetes. */
