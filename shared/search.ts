@@ -1,6 +1,8 @@
 /** Ascending numbers padded to a power of two, so that `countBelow` takes fixed steps and needs no bounds. */
 export function searchLadder(ascending: readonly number[]): Float64Array {
-  const ladder = new Float64Array(2 ** Math.ceil(Math.log2(ascending.length + 1))).fill(Number.POSITIVE_INFINITY);
+  const ladder = new Float64Array(2 ** Math.ceil(Math.log2(Math.max(ascending.length, 1) + 1))).fill(
+    Number.POSITIVE_INFINITY,
+  );
   ladder.set(ascending);
   return ladder;
 }

@@ -1,99 +1,138 @@
 import { invalid } from '../errors.ts';
-import { type CellWriter, cellValue, cellWriter } from '../frame/convert.ts';
+import { cellValue, cellWriter } from '../frame/convert.ts';
 import {
   allocateColumn,
   type Column,
   type Field,
   type Frame,
   isNumberColumn,
+  isNumberType,
+  type MatrixColumn,
   type NumberColumn,
 } from '../frame/types.ts';
-import { CHUNK_ROWS, type Register, type RowReport } from '../stages/stage.ts';
+import { bySlab, type Slab } from '../stages/slabs.ts';
+import { CHUNK_ROWS, type RowReport } from '../stages/stage.ts';
 import { vectorOf } from '../stages/vector.ts';
 import { didYouMean } from '../suggest.ts';
+import type { PipelineScope } from './scope.ts';
 
-/** Carries one input from callers' frames into the pipeline's buffer, a chunk at a time. */
-export class Input {
-  readonly name: string;
-  readonly register: Register;
-  private readonly buffer: Column;
-  /** The buffer again, where it holds numbers: the usual case, which is kept short. */
-  private readonly numbers: NumberColumn | undefined;
-  private readonly write: CellWriter;
+/** Carries `rows` rows of a caller's columns, from `start`, into the pipeline's buffers. */
+type Load = (start: number, rows: number) => void;
 
-  constructor(
-    field: Field,
-    private readonly report: RowReport,
-  ) {
-    const buffer = allocateColumn(field, CHUNK_ROWS);
-    this.name = field.name;
-    this.buffer = buffer;
-    this.numbers = isNumberColumn(buffer) ? buffer : undefined;
-    this.write = cellWriter(buffer);
-    this.register =
-      buffer.type === 'vector' ? vectorOf([{ kind: 'dense', width: buffer.size, values: buffer.values }]) : buffer;
-  }
-
-  find({ columns }: Frame): Column {
-    const column = columns.get(this.name);
-    if (column) return column;
-    const message = `The column "${this.name}" is absent.${didYouMean(this.name, columns.keys())}`;
-    throw invalid('missing_column', message, [{ column: this.name, message }]);
-  }
-
-  load(source: Column, start: number, rows: number): void {
-    const { numbers } = this;
-    if (numbers && fitsWithoutConversion(source, numbers))
-      this.loadNumbers(source as NumberColumn, numbers, start, rows);
-    else this.loadOthers(source, start, rows);
-  }
-
-  private loadNumbers(source: NumberColumn, { values, nulls }: NumberColumn, start: number, rows: number): void {
-    const { values: from, nulls: fromNulls } = source;
-    for (let row = 0; row < rows; row++) {
-      const value = from[start + row];
-      const isNull = fromNulls[start + row];
-      nulls[row] = isNull;
-      if (isNull === 0 && Math.abs(value) < Number.POSITIVE_INFINITY) {
-        values[row] = value;
-      } else {
-        values[row] = Number.NaN;
-        if (isNull === 0 && !Number.isNaN(value)) this.report.fail(row, this.name, `${value} is not a finite number`);
-      }
-    }
-  }
-
-  private loadOthers(source: Column, start: number, rows: number): void {
-    const { buffer } = this;
-    if (source.type === buffer.type && (source.type === 'string' || source.type === 'tokens')) {
-      for (let row = 0; row < rows; row++) (buffer.values as unknown[])[row] = source.values[start + row];
-    } else if (source.type === 'vector' && buffer.type === 'vector' && source.size === buffer.size) {
-      buffer.values.set(source.values.subarray(start * source.size, (start + rows) * source.size));
-      buffer.nulls.set(source.nulls.subarray(start, start + rows));
-    } else {
-      for (let row = 0; row < rows; row++) {
-        const problem = this.write(row, cellValue(source, start + row));
-        if (problem !== undefined) this.report.fail(row, this.name, problem);
-      }
-    }
-    if (buffer.type === 'vector') this.checkVectors(buffer.values, buffer.nulls, buffer.size, rows);
-  }
-
-  private checkVectors(values: Float64Array, nulls: Uint8Array, size: number, rows: number): void {
-    for (let row = 0; row < rows; row++) {
-      if (nulls[row])
-        this.report.fail(row, this.name, `the vector is missing, and this model needs its ${size} numbers`);
-      for (let at = 0; at < size; at++) {
-        if (Math.abs(values[row * size + at]) === Number.POSITIVE_INFINITY) {
-          this.report.fail(row, this.name, `element ${at} is not a finite number`);
-        }
-      }
-    }
-  }
+interface NumberCopy {
+  name: string;
+  from: NumberColumn;
+  to: NumberColumn;
 }
 
-function fitsWithoutConversion(source: Column, target: NumberColumn): boolean {
+function find(columns: Frame['columns'], name: string): Column {
+  const column = columns.get(name);
+  if (column) return column;
+  const message = `The column "${name}" is absent.${didYouMean(name, columns.keys())}`;
+  throw invalid('missing_column', message, [{ column: name, message }]);
+}
+
+function fitsWithoutConversion(source: Column, target: NumberColumn): source is NumberColumn {
   return (
     source.type === target.type || (target.type === 'double' && (source.type === 'integer' || source.type === 'float'))
   );
+}
+
+/** Numbers are the usual case, so one loop takes all that go to a slab. */
+function copyNumbers({ values, starts, items }: Slab<NumberCopy>, report: RowReport): Load {
+  const nulls = new Uint8Array(items[0].to.nulls.buffer);
+  const sources = items.map(({ from }) => from.values);
+  const sourceNulls = items.map(({ from }) => from.nulls);
+  return (start, rows) => {
+    for (let at = 0; at < starts.length; at++) {
+      const from = sources[at];
+      const fromNulls = sourceNulls[at];
+      const to = starts[at];
+      for (let row = 0; row < rows; row++) {
+        const value = from[start + row];
+        const isNull = fromNulls[start + row];
+        nulls[to + row] = isNull;
+        if (isNull === 0 && Math.abs(value) < Number.POSITIVE_INFINITY) {
+          values[to + row] = value;
+        } else {
+          values[to + row] = Number.NaN;
+          if (isNull === 0 && !Number.isNaN(value)) report.fail(row, items[at].name, `${value} is not a finite number`);
+        }
+      }
+    }
+  };
+}
+
+function copyOther(name: string, source: Column, buffer: Column, report: RowReport): Load {
+  if (source.type === buffer.type && (source.type === 'string' || source.type === 'tokens')) {
+    const [from, to] = [source.values, buffer.values as unknown[]];
+    return (start, rows) => {
+      for (let row = 0; row < rows; row++) to[row] = from[start + row];
+    };
+  }
+  if (source.type === 'vector' && buffer.type === 'vector' && source.size === buffer.size) {
+    return (start, rows) => {
+      buffer.values.set(source.values.subarray(start * source.size, (start + rows) * source.size));
+      buffer.nulls.set(source.nulls.subarray(start, start + rows));
+    };
+  }
+  const write = cellWriter(buffer);
+  return (start, rows) => {
+    for (let row = 0; row < rows; row++) {
+      const problem = write(row, cellValue(source, start + row));
+      if (problem !== undefined) report.fail(row, name, problem);
+    }
+  };
+}
+
+function checkVectors(name: string, { values, nulls, size }: MatrixColumn, report: RowReport): Load {
+  return (_, rows) => {
+    for (let row = 0; row < rows; row++) {
+      if (nulls[row]) report.fail(row, name, `the vector is missing, and this model needs its ${size} numbers`);
+      for (let at = 0; at < size; at++) {
+        if (Math.abs(values[row * size + at]) === Number.POSITIVE_INFINITY) {
+          report.fail(row, name, `element ${at} is not a finite number`);
+        }
+      }
+    }
+  };
+}
+
+/** The buffers that hold a pipeline's inputs, a chunk at a time. */
+export class Inputs {
+  private readonly buffers: { name: string; buffer: Column }[];
+  private readonly report: RowReport;
+
+  /** Defines each input in `scope`. */
+  constructor(fields: readonly Field[], scope: PipelineScope) {
+    this.report = scope.report;
+    this.buffers = fields.map((field) => {
+      const buffer = isNumberType(field.type) ? scope.newNumber(field.type) : allocateColumn(field, CHUNK_ROWS);
+      scope.define(
+        field.name,
+        buffer.type === 'vector' ? vectorOf([{ kind: 'dense', width: buffer.size, values: buffer.values }]) : buffer,
+      );
+      return { name: field.name, buffer };
+    });
+  }
+
+  /** Throws if a column is absent. */
+  bind(columns: Frame['columns']): Load {
+    const { report } = this;
+    const numbers: NumberCopy[] = [];
+    const others: Load[] = [];
+    for (const { name, buffer } of this.buffers) {
+      const source = find(columns, name);
+      if (isNumberColumn(buffer) && fitsWithoutConversion(source, buffer)) {
+        numbers.push({ name, from: source, to: buffer });
+        continue;
+      }
+      others.push(copyOther(name, source, buffer, report));
+      if (buffer.type === 'vector') others.push(checkVectors(name, buffer, report));
+    }
+    const loads = [...bySlab(numbers, ({ to }) => to.values).map((slab) => copyNumbers(slab, report)), ...others];
+    return (start, rows) => {
+      for (const load of loads) load(start, rows);
+    };
+  }
 }

@@ -55,24 +55,23 @@ export function compileModel({ inputs, stages, output, keep = [] }: ModelSpec): 
   const collectProbability =
     probabilityName === undefined ? undefined : collector(transform.scope, probabilityName, classes, Number.isFinite);
 
-  return {
-    inputs,
-    keep,
-    output,
-    score(frame, known) {
-      const { rows } = frame;
+  const bind: Model['bind'] = (columns) => {
+    const run = transform.bind(columns);
+    return (first, rows, known) => {
       const prediction = new Float64Array(rows);
       const probability = collectProbability && new Float64Array(rows * classes);
       const collect = (start: number, count: number): void => {
         collectPrediction(prediction, start, count);
         if (probability) collectProbability(probability, start, count);
       };
-      const { problems, unseen } = transform.run(frame, collect, known);
+      const { problems, unseen } = run(first, rows, collect, known);
       for (const { row } of problems) {
         prediction[row] = Number.NaN;
         probability?.fill(Number.NaN, row * classes, (row + 1) * classes);
       }
       return { rows, prediction, probability, problems, unseen };
-    },
+    };
   };
+
+  return { inputs, keep, output, bind, score: (frame, known) => bind(frame.columns)(0, frame.rows, known) };
 }

@@ -1,7 +1,7 @@
 import type { Field, Frame, RowProblem } from '../frame/types.ts';
 import { definitionOf, outputOf, type Stage } from '../stages/index.ts';
 import { CHUNK_ROWS, type Register, type Scope, type Step } from '../stages/stage.ts';
-import { Input } from './inputs.ts';
+import { Inputs } from './inputs.ts';
 import { RunReport } from './report.ts';
 import { PipelineScope } from './scope.ts';
 import type { UnseenCategory } from './types.ts';
@@ -12,6 +12,8 @@ export interface TransformResult {
   unseen: UnseenCategory[];
 }
 
+type ChunkListener = (start: number, rows: number) => void;
+
 /** Stages compiled over fixed buffers. */
 export interface Transform {
   /** The columns after the last stage, and the place to report on the current chunk's rows. */
@@ -19,7 +21,11 @@ export interface Transform {
   /** The buffer that holds a column for the current chunk. */
   column(name: string): Register;
   /** Calls `onChunk` each time the buffers hold the frame's `rows` rows from `start`. */
-  run(frame: Frame, onChunk: (start: number, rows: number) => void, known?: readonly RowProblem[]): TransformResult;
+  run(frame: Frame, onChunk: ChunkListener, known?: readonly RowProblem[]): TransformResult;
+  /** Finds the inputs among `columns` once, for many runs. Each takes `rows` rows from `first`, and counts them from 0. */
+  bind(
+    columns: Frame['columns'],
+  ): (first: number, rows: number, onChunk: ChunkListener, known?: readonly RowProblem[]) => TransformResult;
 }
 
 function compileStages(stages: readonly Stage[], scope: PipelineScope): Step[] {
@@ -39,26 +45,31 @@ function compileStages(stages: readonly Stage[], scope: PipelineScope): Step[] {
 export function compileTransform(fields: readonly Field[], stages: readonly Stage[]): Transform {
   const report = new RunReport();
   const scope = new PipelineScope(report);
-  const inputs = fields.map((field) => new Input(field, report));
-  for (const input of inputs) scope.define(input.name, input.register);
+  const inputs = new Inputs(fields, scope);
   const steps = compileStages(stages, scope);
 
-  return {
-    scope,
-    column: (name) => scope.column(name),
-    run(frame, onChunk, known) {
+  const bind: Transform['bind'] = (columns) => {
+    const load = inputs.bind(columns);
+    return (first, count, onChunk, known) => {
       report.reset();
       if (known) for (const problem of known) report.add(problem);
-      for (let start = 0; start < frame.rows; start += CHUNK_ROWS) {
-        const rows = Math.min(CHUNK_ROWS, frame.rows - start);
+      for (let start = 0; start < count; start += CHUNK_ROWS) {
+        const rows = Math.min(CHUNK_ROWS, count - start);
         report.chunkStart = start;
-        for (const input of inputs) input.load(input.find(frame), start, rows);
+        load(first + start, rows);
         for (const step of steps) step(rows);
         onChunk(start, rows);
       }
       const { problems, unseenCategories: unseen } = report;
       if (problems.length > 1) problems.sort((a, b) => a.row - b.row);
       return { problems, unseen };
-    },
+    };
+  };
+
+  return {
+    scope,
+    column: (name) => scope.column(name),
+    bind,
+    run: (frame, onChunk, known) => bind(frame.columns)(0, frame.rows, onChunk, known),
   };
 }

@@ -24,6 +24,9 @@ export interface Scores {
   unseen: UnseenCategory[];
 }
 
+/** Scores `rows` rows of the bound columns from `first`. Scores and problems count them from 0. */
+export type BoundModel = (first: number, rows: number, known?: readonly RowProblem[]) => Scores;
+
 /** A compiled pipeline: the one way to score. It owns its buffers, so each thread compiles its own. */
 export interface Model {
   readonly inputs: readonly Field[];
@@ -34,6 +37,8 @@ export interface Model {
    * along with `known` ones, which are rows that the caller already failed to read.
    */
   score(frame: Frame, known?: readonly RowProblem[]): Scores;
+  /** Binds columns once, for a caller that refills them: finding them by name costs more than scoring one row's trees. */
+  bind(columns: Frame['columns']): BoundModel;
 }
 
 /** One row's answer, as `/score` and `predict` give it, beside any kept fields. */

@@ -1,8 +1,10 @@
 import type { FeatureBinding } from './features.ts';
 import { LANES, MASK_BYTES, NODE_BYTES, PLANE_BYTES, RANKS, REACH, SLOT_BYTES, TREE_BYTES } from './layout.ts';
-import { type PlacedTree, placeTree, valuesOffset } from './placement.ts';
+import { type LaidTree, type PlacedTree, placeTree } from './placement.ts';
+import { planSearches, planTiling, type Tiling } from './row-plan.ts';
 import { planSlicing, type Slicing } from './slicing.ts';
 import { type Slot, SlotPlanner } from './slots.ts';
+import { roundUp, Space, type Span } from './space.ts';
 import { DecisionTables } from './tables.ts';
 import type { Ensemble, Tree } from './tree.ts';
 
@@ -19,11 +21,9 @@ export interface Image {
   treesEnd: number;
   paddedTreesEnd: number;
   slicing: Pick<Slicing, 'slots' | 'sets' | 'leastRows'>;
+  searches: Span;
+  tiling: Tiling | undefined;
 }
-
-const PAGE_BYTES = 65_536;
-
-const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;
 
 function paddedTrees({ trees, leafSize }: Ensemble): Tree[] {
   const empty: Tree = {
@@ -53,70 +53,74 @@ function placeTrees(
   return { trees, slots: planner.slots };
 }
 
+function writeTree(
+  memory: ArrayBuffer,
+  laid: LaidTree,
+  tables: readonly number[],
+  leafTable: number,
+  leafSize: number,
+): void {
+  const { tree, tests, nodes, children, root } = laid;
+  const words = new Int32Array(memory, root, nodes.length * (NODE_BYTES / 4));
+  const doubles = new Float64Array(memory);
+  for (let place = 0, at = 0; place < nodes.length; place++, at += NODE_BYTES / 4) {
+    const node = nodes[place];
+    words[at] = node >= 0 ? tests[node].slot.address : RANKS;
+    words[at + 1] = node >= 0 ? tables[node] : leafTable;
+    words[at + 2] = root + children[place] * NODE_BYTES;
+    if (node >= 0) continue;
+    words[at + 3] = laid.valuesAt(place);
+    const first = words[at + 3] / 8 + (leafSize > 1 ? tree.output : 0);
+    for (let value = 0; value < leafSize; value++) doubles[first + value] = tree.leaves[~node * leafSize + value];
+  }
+}
+
 export function buildImage(ensemble: Ensemble, bindings: ReadonlyMap<number, FeatureBinding>): Image {
   const { leafSize, base } = ensemble;
-  const { trees, slots } = placeTrees(ensemble, bindings);
-  const tables = new DecisionTables(slots);
-  const tableOffsets = trees.map(({ tests }) => tests.map((test) => tables.offsetOf(test)));
-
+  const { trees: placed, slots } = placeTrees(ensemble, bindings);
   // A leaf of several values is stored across all the outputs, in pairs, with zeros where it adds nothing.
   const paired = leafSize > 1;
   const leafBytes = paired ? roundUp(base.length, 2) * 8 : 8;
-  const sums = RANKS + Math.max(slots.length, 1) * SLOT_BYTES;
-  const firstTable = sums + Math.ceil(base.length / (paired ? 2 : 1)) * PLANE_BYTES;
-  const firstTree = roundUp(firstTable + tables.bytes, 16);
-  const paddedTreesEnd = firstTree + trees.length * TREE_BYTES;
-  let end = paddedTreesEnd;
-  const roots = trees.map(({ nodes, tests }) => {
-    const root = end;
-    end += roundUp(nodes.length * NODE_BYTES + (tests.length + 1) * leafBytes, 16);
-    return root;
-  });
-  const {
-    words: slicingWords,
-    wordsAt,
-    programs,
-    ...slicing
-  } = planSlicing(trees, roots, leafBytes, roundUp(end, MASK_BYTES));
 
-  const memory = new WebAssembly.Memory({ initial: Math.ceil((wordsAt + 4 * slicingWords.length) / PAGE_BYTES) });
+  const space = new Space(RANKS + Math.max(slots.length, 1) * SLOT_BYTES);
+  const sums = space.take(Math.ceil(base.length / (paired ? 2 : 1)) * PLANE_BYTES);
+  const tables = new DecisionTables(slots);
+  const tableOffsets = placed.map(({ tests }) => tests.map((test) => tables.offsetOf(test)));
+  const firstTable = space.take(tables.bytes);
+  const firstTree = space.take(placed.length * TREE_BYTES);
+  const roots = placed.map(({ nodes }) => space.take(nodes.length * NODE_BYTES));
+  const trees = placed.map((tree, index): LaidTree => {
+    const values = space.take((tree.tests.length + 1) * leafBytes);
+    return { ...tree, root: roots[index], valuesAt: (place) => values + ~tree.nodes[place] * leafBytes };
+  });
+  const { words: slicingWords, wordsAt, programs, ...slicing } = planSlicing(trees, space.take(0));
+  space.end = wordsAt + 4 * slicingWords.length;
+  const searches = planSearches(slots, space);
+  const tiling = planTiling(trees.slice(0, ensemble.trees.length), slots, paired ? 1 : base.length, space);
+
+  const memory = space.allocate();
   const words = new Int32Array(memory.buffer);
-  const doubles = new Float64Array(memory.buffer);
   tables.write(new Uint8Array(memory.buffer, firstTable, tables.bytes));
   words.set(slicingWords, wordsAt / 4);
   // Every row reaches the root.
   words.fill(-1, REACH / 4, (REACH + MASK_BYTES) / 4);
-
-  function writeWords(address: number, a: number, b: number, c: number, d: number): void {
-    const at = address / 4;
-    words[at] = a;
-    words[at + 1] = b;
-    words[at + 2] = c;
-    words[at + 3] = d;
+  for (const [index, laid] of trees.entries()) {
+    const plane = paired ? 0 : laid.tree.output * PLANE_BYTES;
+    words.set([laid.root, laid.levels.length, plane, programs[index]], (firstTree + index * TREE_BYTES) / 4);
+    const ownTables = tableOffsets[index].map((offset) => firstTable + offset);
+    writeTree(memory.buffer, laid, ownTables, firstTable + tables.alwaysLeft, leafSize);
   }
-
-  for (const [index, { tree, tests, nodes, children, levels }] of trees.entries()) {
-    const root = roots[index];
-    writeWords(
-      firstTree + index * TREE_BYTES,
-      root,
-      levels.length,
-      paired ? 0 : tree.output * PLANE_BYTES,
-      programs[index],
-    );
-    for (let place = 0; place < nodes.length; place++) {
-      const node = nodes[place];
-      const [address, child] = [root + place * NODE_BYTES, root + children[place] * NODE_BYTES];
-      if (node >= 0) {
-        writeWords(address, tests[node].slot.address, firstTable + tableOffsets[index][node], child, 0);
-        continue;
-      }
-      const values = root + valuesOffset(trees[index], place, leafBytes);
-      const first = values / 8 + (paired ? tree.output : 0);
-      for (let at = 0; at < leafSize; at++) doubles[first + at] = tree.leaves[~node * leafSize + at];
-      writeWords(address, RANKS, firstTable + tables.alwaysLeft, child, values);
-    }
-  }
-  const treesEnd = firstTree + Math.max(ensemble.trees.length, 1) * TREE_BYTES;
-  return { memory, slots, sums, cellBytes: paired ? 16 : 8, leafBytes, firstTree, treesEnd, paddedTreesEnd, slicing };
+  return {
+    memory,
+    slots,
+    sums,
+    cellBytes: paired ? 16 : 8,
+    leafBytes,
+    firstTree,
+    treesEnd: firstTree + Math.max(ensemble.trees.length, 1) * TREE_BYTES,
+    paddedTreesEnd: firstTree + trees.length * TREE_BYTES,
+    slicing,
+    searches,
+    tiling,
+  };
 }

@@ -1,12 +1,12 @@
 import { LANES, NO_PATHS, PATHS, PLANE_BYTES, TREE_BYTES } from './layout.ts';
+import { ROW_FUNCTIONS } from './row-source.ts';
 import { SLICING_FUNCTIONS } from './slicing-source.ts';
+import { repeat } from './wat.ts';
 
 /** Below this depth every level is walked; past it, walks stop once all lanes are in leaves. */
 const UNCHECKED_LEVELS = 8;
 
-function eachLane(write: (lane: number) => string): string {
-  return Array.from({ length: LANES }, (_, lane) => write(lane)).join('\n');
-}
+const eachLane = (write: (lane: number) => string): string => repeat(LANES, write);
 
 /**
  * Takes every lane from its node to its leaf's values, a level at a time and without a branch.
@@ -106,10 +106,10 @@ const WALK_ROWS = `
       (local.set $tree (i32.add (local.get $tree) (i32.const ${TREE_BYTES})))
       (br_if $trees (i32.lt_u (local.get $tree) (local.get $end)))))`;
 
-/** One row through LANES trees at a time. The list of trees is padded to a multiple of LANES with empty ones. */
+/** The first row through LANES trees at a time, for trees that cannot be tiled. The list of trees is padded to a multiple of LANES with empty ones. */
 const WALK_TREES = `
-  (func (export "walkTrees") (param $tree i32) (param $end i32) (param $leafBytes i32) (param $out i32) (param $rank i32)
-    ${LOCALS}
+  (func (export "walkTrees") (param $tree i32) (param $end i32) (param $leafBytes i32) (param $out i32)
+    (local $rank i32) ${LOCALS}
     (loop $groups
       (local.set $depth (i32.const 0))
       ${eachLane(
@@ -124,9 +124,9 @@ const WALK_TREES = `
       (br_if $groups (i32.lt_u (local.get $tree) (local.get $end)))))`;
 
 /**
- * The tree kernel as WebAssembly text, which the build assembles. Both walks add leaves in tree order, so a row's
+ * The tree kernel as WebAssembly text, which the build assembles. All paths add leaves in tree order, so a row's
  * result is the same to the last bit alone or in a batch.
  */
 export function kernelSource(): string {
-  return `(module (import "host" "memory" (memory 1)) ${SLICING_FUNCTIONS} ${WALK_ROWS} ${WALK_TREES})`;
+  return `(module (import "host" "memory" (memory 1)) ${SLICING_FUNCTIONS} ${WALK_ROWS} ${WALK_TREES} ${ROW_FUNCTIONS})`;
 }

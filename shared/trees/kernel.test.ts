@@ -9,7 +9,11 @@ import { walkEnsemble } from './reference.ts';
 const VALUES = [0, -0, 1, 2, 3, 4, 0.5, -1.25, 1e-300, 7, 70_000, 2.0000000000000004, 1e308];
 const pick = (items, random) => items[Math.floor(random() * items.length)];
 
-function randomTree(random, { features, leafSize, outputs, depth, lopsided }) {
+const someCategories = (random) => [...new Set(VALUES.filter(() => random() < 0.2))];
+/** Trees that test only single categories can be tiled. */
+const oneCategory = (random) => (random() < 0.1 ? [] : [pick(VALUES, random)]);
+
+function randomTree(random, { features, leafSize, outputs, depth, lopsided, categories = someCategories }) {
   const nodes = [];
   function grow(level) {
     const position = nodes.push(undefined) - 1;
@@ -19,9 +23,10 @@ function randomTree(random, { features, leafSize, outputs, depth, lopsided }) {
     }
     const test =
       random() < 0.3
-        ? { categories: [...new Set(VALUES.filter(() => random() < 0.2))] }
+        ? { categories: categories(random) }
         : { threshold: random() < 0.05 ? pick([Infinity, -Infinity], random) : pick(VALUES, random) };
     const split = { feature: Math.floor(random() * features), missingLeft: random() < 0.5, ...test };
+    if (categories === oneCategory && split.categories) split.missingLeft = false;
     nodes[position] = { ...split, left: grow(lopsided ? depth : level + 1), right: grow(level + 1) };
     return position;
   }
@@ -72,7 +77,7 @@ function runKernel(fields, stages, ensemble, frame, nativeCategories = false) {
 }
 
 describe('the tree kernel', () => {
-  it.each(Array.from({ length: 100 }, (_, seed) => seed))('equals the plain walk to the last bit (seed %i)', (seed) => {
+  it.each(Array.from({ length: 200 }, (_, seed) => seed))('equals the plain walk to the last bit (seed %i)', (seed) => {
     const random = seededRandom(seed);
     const native = seed % 3 === 0;
     const leafSize = pick([1, 1, 2, 3, 4, 7], random);
@@ -81,8 +86,9 @@ describe('the tree kernel', () => {
       features: native ? 12 : 15,
       leafSize,
       outputs: leafSize + pick([0, 0, 2], random),
-      depth: lopsided ? 60 : pick([0, 3, 8, 11], random),
+      depth: lopsided ? 60 : pick([0, 3, 4, 5, 8, 11], random),
       lopsided,
+      categories: seed < 100 ? someCategories : oneCategory,
     };
     const trees = Array.from({ length: pick([0, 1, 7, 8, 21], random) }, () => randomTree(random, shape));
     const ensemble = { features: shape.features, leafSize, base: Array.from({ length: shape.outputs }, random), trees };
@@ -91,6 +97,38 @@ describe('the tree kernel', () => {
     for (const [row, { features, sums }] of runKernel(FIELDS, FEATURE_STAGES, ensemble, frame, native).entries()) {
       if (native) features.splice(1, 4, frame.columns.get('kind').values[row]);
       expect(sums).toEqual(walkEnsemble(ensemble, features));
+    }
+  });
+
+  it.each([
+    [1, 254],
+    [1, 255],
+    [3, 600],
+    [17, 3],
+    [64, 3],
+    [65, 3],
+  ])('scores rows one at a time from %i features tested against %i values', (features, values) => {
+    const random = seededRandom(values);
+    const leaves = () => [{ value: [random()] }, { value: [random()] }];
+    const trees = Array.from({ length: features * values }, (_, at) => {
+      const [split, value] = [{ feature: at % features, left: 1, right: 2 }, Math.floor(at / features)];
+      return [
+        buildTree([{ ...split, threshold: value, missingLeft: at % features === 1 }, ...leaves()]),
+        buildTree([
+          { ...split, categories: value % 254 === 7 ? [value, value + 1] : [value], missingLeft: false },
+          ...leaves(),
+        ]),
+      ];
+    }).flat();
+    const ensemble = { features, leafSize: 1, base: [0], trees };
+    const field = { name: 'features', type: 'vector', size: features };
+    const transform = compileTransform([field], [{ type: 'trees', input: 'features', output: 'sums', ensemble }]);
+    const column = allocateColumn(field, 1);
+    const run = transform.bind(new Map([['features', column]]));
+    for (let value = -1; value <= values + 1; value += 0.5) {
+      column.values.set(column.values.map(() => pick([value, value, values - value, Number.NaN], random)));
+      run(0, 1, () => {});
+      expect(transform.column('sums').blocks[0].values[0]).toBe(walkEnsemble(ensemble, column.values)[0]);
     }
   });
 

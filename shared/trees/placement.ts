@@ -1,4 +1,3 @@
-import { NODE_BYTES } from './layout.ts';
 import type { SlotTest } from './slots.ts';
 import type { Tree } from './tree.ts';
 
@@ -32,7 +31,9 @@ export function placeTree(tree: Tree, tests: SlotTest[]): PlacedTree {
   return placed;
 }
 
-/** Where the values of the leaf at `place` are, from the tree's root. They follow its nodes. */
-export function valuesOffset({ nodes }: PlacedTree, place: number, leafBytes: number): number {
-  return nodes.length * NODE_BYTES + ~nodes[place] * leafBytes;
+/** A tree with its addresses in the kernel's memory. */
+export interface LaidTree extends PlacedTree {
+  root: number;
+  /** Where the values of the leaf at `place` are. */
+  valuesAt(place: number): number;
 }

@@ -1,11 +1,9 @@
 import { CHUNK_ROWS } from '../stages/stage.ts';
 import { MASK_BYTES, PATHS } from './layout.ts';
+import { advance } from './wat.ts';
 
 /** Writes code for each of a mask's two vectors, given its byte offset. */
 const eachHalf = (write: (half: number) => string): string => [0, 16].map(write).join('\n');
-
-const advance = (local: string, bytes: number): string =>
-  `(local.set $${local} (i32.add (local.get $${local}) (i32.const ${bytes})))`;
 
 /**
  * Makes the masks of slots. An entry is four i32: the slot's ranks, its masks, their end, and whether it ranks

@@ -4,7 +4,7 @@
  */
 import { CHUNK_ROWS } from '../stages/stage.ts';
 import { MASK_BYTES, MOST_SLICED_LEVELS, NODE_BYTES, REACH } from './layout.ts';
-import { type PlacedTree, valuesOffset } from './placement.ts';
+import type { LaidTree, PlacedTree } from './placement.ts';
 import { passingRanks, type Slot, type SlotTest } from './slots.ts';
 
 /** Roughly the machine instructions that each piece of work takes. */
@@ -101,25 +101,20 @@ function levelWords(placed: PlacedTree, levels: number, masks: Masks): number[] 
  * The node that each path leads to; a path that meets a leaf early stays there. Where the whole tree is sliced, the
  * leaf's values instead, which spares a cache miss for each row.
  */
-function landings(placed: PlacedTree, levels: number, root: number, leafBytes: number): number[] {
-  const { nodes, children } = placed;
+function landings(placed: LaidTree, levels: number): number[] {
+  const { nodes, children, root } = placed;
   return Array.from({ length: 2 ** levels }, (_, path) => {
     let place = 0;
     for (let bit = levels - 1; bit >= 0 && nodes[place] >= 0; bit--) place = children[place] + ((path >> bit) & 1);
-    return root + (levels === placed.levels.length ? valuesOffset(placed, place, leafBytes) : place * NODE_BYTES);
+    return levels === placed.levels.length ? placed.valuesAt(place) : root + place * NODE_BYTES;
   });
 }
 
 /**
- * Plans the slicing of trees whose roots are at `roots`, in memory from `start`. A tree's program is its number of
+ * Plans the slicing of trees, in memory from `start`. A tree's program is its number of
  * sliced levels, the depth left to walk and the address of its landings; then its levels; then the landings.
  */
-export function planSlicing(
-  trees: readonly PlacedTree[],
-  roots: readonly number[],
-  leafBytes: number,
-  start: number,
-): Slicing {
+export function planSlicing(trees: readonly LaidTree[], start: number): Slicing {
   const masks = new Masks(start);
   const costs = trees.map(slicedLevelCosts);
   const bodies = trees.map((placed, at) => levelWords(placed, costs[at].length, masks));
@@ -132,7 +127,7 @@ export function planSlicing(
     if (levels === 0) return 0;
     const address = wordsAt + 4 * words.length;
     words.push(levels, placed.levels.length - levels, address + 4 * (3 + bodies[at].length));
-    words.push(...bodies[at], ...landings(placed, levels, roots[at], leafBytes));
+    words.push(...bodies[at], ...landings(placed, levels));
     return address;
   });
   const levelCosts = costs.flat();

@@ -21,11 +21,12 @@ export class Slot {
   values: number[] = [];
   private readonly distinct = new Set<number>();
   private positions = new NumberPositions([]);
-  private ladder = searchLadder([]);
+  /** The values again, as `countBelow` takes them. */
+  ladder = searchLadder([]);
 
   constructor(
     readonly index: number,
-    private readonly source: Strided,
+    readonly source: Strided,
     readonly kind: 'categories' | 'missing-left' | 'missing-right',
   ) {}
 
@@ -54,7 +55,7 @@ export class Slot {
     this.values = [...this.distinct].sort((a, b) => a - b);
     this.distinct.clear();
     if (this.kind === 'categories') this.positions = new NumberPositions(this.values);
-    else this.ladder = searchLadder(this.values);
+    this.ladder = searchLadder(this.values);
   }
 
   rankOf(value: number): number {
@@ -67,13 +68,13 @@ export class Slot {
     return countBelow(this.ladder, value);
   }
 
-  /** `memory` is the kernel's whole memory. */
+  /** Ranks a multiple of four rows. `memory` is the kernel's whole memory. */
   rankRows(rows: number, memory: Uint16Array): void {
     const { values, stride, offset } = this.source;
     const start = this.address >> 1;
-    const searched = this.kind === 'categories' ? 0 : rows & ~3;
-    if (searched > 0) countBelowEach(this.ladder, this.source, searched, this.rankOf(Number.NaN), memory, start);
-    for (let row = searched; row < rows; row++) memory[start + row] = this.rankOf(values[offset + row * stride]);
+    if (this.kind !== 'categories')
+      countBelowEach(this.ladder, this.source, rows, this.rankOf(Number.NaN), memory, start);
+    else for (let row = 0; row < rows; row++) memory[start + row] = this.rankOf(values[offset + row * stride]);
   }
 }
 
