@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import type { Answer, Engine, Job, Reply, ShadowOutcome } from '../engine.ts';
+import { release } from '../heap.ts';
 import { Backlog } from './backlog.ts';
 import type { Lane, ShadowObserver } from './lane.ts';
 
@@ -83,6 +84,8 @@ export class InlineLane implements Lane {
     }
     const each = (performance.now() - started) / taken.length;
     for (const { job } of taken) this.backlog.finish(job.body.length, each);
-    if (this.jobs.length > 0) this.turnsToPass = TURNS_BETWEEN_SLICES;
+    if (this.jobs.length === 0) return;
+    this.turnsToPass = TURNS_BETWEEN_SLICES;
+    for (const { job } of taken) release(job.body);
   }
 }
