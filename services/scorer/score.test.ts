@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
+import { sealBundle } from '../../shared/bundle/index.ts';
 import { temporaryFolder } from '../../test/support/temporary.ts';
-import { randomTrips, TRIP, tipProbability, tripBundle } from '../../test/support/trip-model.ts';
+import { randomTrips, TRIP, tipProbability, tripBundle, tripDraft } from '../../test/support/trip-model.ts';
 import { KEYED_ROUTES, PROBE_ROUTES, SCORING_ROUTES } from './http/routes.ts';
 import { KEY, testScorer } from './scorer.support.ts';
 
@@ -185,6 +186,20 @@ describe('what a scorer tells', () => {
       false,
       true,
     ]);
+  });
+
+  it('tells of the SQL that made its training rows, which it does not run', async () => {
+    const draft = tripDraft();
+    const prepare = 'SELECT * REPLACE (ln(fare) AS fare) FROM data';
+    const prepared = await testScorer({}, { 'trips@1': sealBundle({ ...draft, info: { ...draft.info, prepare } }) });
+    expect((await prepared.call('/schema')).body.prepare).toBe(prepare);
+    expect((await prepared.call('/openapi.json')).body.components.schemas.Record.description).toContain(prepare);
+    expect((await scorer.call('/schema')).body).not.toHaveProperty('prepare');
+  });
+
+  it('points at a wrapper around the rows', async () => {
+    const { status, body } = await scorer.score({ data: [TRIP] });
+    expect([status, body.error.message]).toEqual([400, expect.stringContaining('inside "data"')]);
   });
 
   it('logs requests by ID and counts them, on another port', async () => {

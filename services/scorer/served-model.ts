@@ -2,9 +2,9 @@ import { openBundle } from '../../shared/bundle/index.ts';
 import type { ModelRole, Profile } from '../../shared/drift/index.ts';
 import { type ForesailError, invalid } from '../../shared/errors.ts';
 import { recordReader } from '../../shared/frame/records.ts';
-import type { RowProblem, Scalar } from '../../shared/frame/types.ts';
+import type { Frame, RowProblem, Scalar } from '../../shared/frame/types.ts';
 import { describeProblem } from '../../shared/pipeline/predictions.ts';
-import type { Model, Scores } from '../../shared/pipeline/types.ts';
+import type { BoundModel, Model, Scores } from '../../shared/pipeline/types.ts';
 import type { ModelSource } from './load.ts';
 import { Tally } from './tally.ts';
 
@@ -35,6 +35,11 @@ function checkKept(column: string, records: readonly unknown[], problems: RowPro
   }
 }
 
+interface Binding {
+  score: BoundModel;
+  count(scores: Scores): void;
+}
+
 /** A compiled model that has passed its probes, with its counts. */
 export class ServedModel {
   readonly role: ModelRole;
@@ -44,33 +49,41 @@ export class ServedModel {
   readonly classes: Scalar[] | undefined;
   /** A made-up row that the model can score. */
   readonly example: Record<string, unknown>;
+  /** The SQL that made the rows it was trained on, which a scorer does not run. */
+  readonly prepare: string | undefined;
   readonly tally: Tally;
   private readonly read: ReturnType<typeof recordReader>;
+  /** The reader refills the same columns for all but large requests. */
+  private readonly usual: Binding & Pick<Frame, 'columns'>;
 
   constructor({ role, name, bundle }: ModelSource, countInputs: boolean) {
-    const { model, attachments, probes } = openBundle(bundle);
+    const { model, info, attachments, probes } = openBundle(bundle);
     this.role = role;
     this.name = name;
     this.manifest = bundle.id;
     this.model = model;
     this.classes = model.output.task === 'classification' ? model.output.classes : undefined;
     this.example = probes[0].row;
+    this.prepare = info.prepare;
     this.tally = new Tally(model, attachments.profile as Profile | undefined, countInputs);
     this.read = recordReader(model.inputs);
+    const { columns } = this.read([]).frame;
+    this.usual = { columns, ...this.bind(columns) };
   }
 
   /** Every protocol scores through here. Throws if any row is invalid; skipped rows are in the result. */
   score(records: readonly unknown[]): Scores {
     const { frame, problems } = this.read(records);
     for (const column of this.model.keep) checkKept(column, records, problems);
-    const scores = this.model.score(frame, problems);
+    const { score, count } = frame.columns === this.usual.columns ? this.usual : this.bind(frame.columns);
+    const scores = score(0, frame.rows, problems);
     if (scores.problems.length > 0) {
       const unreadable = new Set(problems.map((problem) => problem.row));
       const failed = scores.problems.filter(({ kind, row }) => kind === 'invalid' && !unreadable.has(row));
       if (problems.length + failed.length > 0)
         throw rowsRefused([...problems, ...failed].sort((a, b) => a.row - b.row));
     }
-    this.tally.record(frame, scores);
+    count(scores);
     return scores;
   }
 
@@ -79,5 +92,9 @@ export class ServedModel {
     const value = scores.prediction[row];
     if (Number.isNaN(value)) return null;
     return this.classes ? this.classes[value] : value;
+  }
+
+  private bind(columns: Frame['columns']): Binding {
+    return { score: this.model.bind(columns), count: this.tally.bind(columns) };
   }
 }

@@ -57,13 +57,18 @@ export class Tally {
     }
   }
 
-  record({ columns, rows }: Frame, scores: Scores): void {
+  /** Gives the function that counts the first rows of `columns`, with their scores. */
+  bind(columns: Frame['columns']): (scores: Scores) => void {
     const { totals, unseen } = this.counts;
-    totals.rows += rows;
-    totals.skipped += scores.problems.length;
-    for (const { name, counter } of this.inputs) counter.add(columns.get(name) as Column, rows);
-    this.prediction.counter.addNumbers(scores.prediction, rows);
-    for (const { column, count } of scores.unseen) unseen.set(column, (unseen.get(column) ?? 0) + count);
+    const inputs = this.inputs.map(({ name, counter }) => ({ counter, column: columns.get(name) as Column }));
+    return (scores) => {
+      const { rows } = scores;
+      totals.rows += rows;
+      totals.skipped += scores.problems.length;
+      for (const { counter, column } of inputs) counter.add(column, rows);
+      this.prediction.counter.addNumbers(scores.prediction, rows);
+      for (const { column, count } of scores.unseen) unseen.set(column, (unseen.get(column) ?? 0) + count);
+    };
   }
 
   /** Hands over everything counted so far, and starts again from zero. */

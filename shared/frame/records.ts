@@ -39,6 +39,9 @@ export function recordReader(fields: readonly Field[]): (records: readonly unkno
 
   function absence(name: string, record: object, earlier: number): string {
     const strays = earlier < SUGGESTIONS.problems ? Object.keys(record).slice(0, SUGGESTIONS.keys) : [];
+    const wrapper = strays.length === 1 && !names.includes(strays[0]) && (record as Record<string, unknown>)[strays[0]];
+    if (wrapper && typeof wrapper === 'object')
+      return `the field "${name}" is absent. If the rows are inside ${quoteValue(strays[0])}, send them without it`;
     const near = didYouMean(
       name,
       strays.filter((key) => !names.includes(key)),

@@ -9,13 +9,14 @@ export function describeInputs(
   [primary, ...others]: readonly ServedModel[],
   { maxBodyBytes, maxRows }: Limits,
 ): object {
-  const { name, manifest, model, classes, example } = primary;
+  const { name, manifest, model, classes, example, prepare } = primary;
   return {
     model: name,
     manifest,
     task: model.output.task,
     classes,
     inputs: model.inputs,
+    prepare,
     keep: model.keep,
     example,
     limits: { maxBodyBytes, maxRows },
@@ -49,7 +50,7 @@ const json = (description: string, schema: object): object => ({
 });
 const listOf = (items: object): object => ({ type: 'array', items });
 
-function schemas({ model, classes, example }: ServedModel): object {
+function schemas({ model, classes, example, prepare }: ServedModel): object {
   const detail = {
     type: 'object',
     properties: { row: { type: 'integer' }, column: { type: 'string' }, message: { type: 'string' } },
@@ -66,6 +67,7 @@ function schemas({ model, classes, example }: ServedModel): object {
   return {
     Record: {
       type: 'object',
+      description: prepare && `A row as this SQL gives it, which the scorer does not run: ${prepare}`,
       required: model.inputs.map((field) => field.name),
       properties: Object.fromEntries(model.inputs.map((field) => [field.name, fieldSchema(field)])),
       examples: [example],
