@@ -5,7 +5,7 @@ import { type Field, numberColumn } from '../../shared/frame/types.ts';
 import { mix32, seededRandom } from '../../shared/random.ts';
 import type { Stage } from '../../shared/stages/index.ts';
 import type { Block } from '../../shared/stages/vector.ts';
-import { microseconds } from './tools.ts';
+import { median, timeRound } from './tools.ts';
 
 export interface GrowthCase {
   boosted: boolean;
@@ -57,5 +57,6 @@ const loadStarted = performance.now();
 const { model } = openBundle(bundle);
 const loadMs = performance.now() - loadStarted;
 const frame = { rows: 1024, columns: new Map(inputs.map(({ name }, at) => [name, columns[at]])) };
-const scoreMicroseconds = microseconds(() => model.score(frame)) / frame.rows;
+const rounds = Array.from({ length: 20 }, () => timeRound(() => model.score(frame)));
+const scoreMicroseconds = median(rounds.slice(5)) / frame.rows;
 console.log(JSON.stringify({ fitSeconds, loadMs, scoreMicroseconds } satisfies GrowthResult));

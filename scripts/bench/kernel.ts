@@ -1,7 +1,5 @@
 // Scoring on one thread. We start from typed input columns and run every stage; peers get ready float32 features.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openBundle, sealBundle } from '../../shared/bundle/index.ts';
 import { cellWriter } from '../../shared/frame/convert.ts';
@@ -11,29 +9,19 @@ import { compileTransform } from '../../shared/pipeline/transform.ts';
 import type { Scores } from '../../shared/pipeline/types.ts';
 import type { TreesStage } from '../../shared/stages/specs.ts';
 import { readRow } from '../../shared/stages/vector.ts';
+import { type Kind, onnxForNode, type Scorer, STRIDES, startPythonPeers } from './kernel-peers.ts';
 import { BATCH_ROWS, type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
-import {
-  type Finding,
-  kept,
-  median,
-  microseconds,
-  peer,
-  QUIET_PEERS,
-  requireAgreement,
-  timeFinding,
-  workPath,
-} from './tools.ts';
-
-const ONNX_RUNTIME_NODE = 'onnxruntime-node@1.30.0';
+import { type Finding, median, onOneCore, requireAgreement, timeFinding, timeRound, workPath } from './tools.ts';
 
 /** Float32 sums over hundreds of trees are good to about this. */
 const FLOAT32_TOLERANCE = 1e-5;
 
-interface Timing {
-  answers: number[];
-  /** Microseconds for each row. */
-  batch: number;
-  single: number;
+const ROUNDS = { warming: 5, timed: 31 };
+
+/** Microseconds for each row. */
+interface Timings {
+  ours: number;
+  peers: Record<string, number>;
 }
 
 function frameOf(fields: readonly Field[], rows: readonly Record<string, unknown>[]): Frame {
@@ -46,37 +34,18 @@ function frameOf(fields: readonly Field[], rows: readonly Record<string, unknown
   return { rows: rows.length, columns: new Map(columns) };
 }
 
-function timeOurs({ draft, rows }: BenchModel): Timing {
+function ourScorer({ draft, rows }: BenchModel): Scorer {
   const { model } = openBundle(sealBundle(draft));
-  const all = frameOf(model.inputs, rows);
-  // One frame, refilled for each call as a scorer's is. The refilling is timed too.
-  const one = frameOf(model.inputs, rows.slice(0, 1));
-  const pairs = model.inputs.map(({ name }) => ({
-    from: all.columns.get(name)?.values,
-    to: one.columns.get(name)?.values,
-  }));
-  const numbers = pairs.filter(({ from }) => from instanceof Float64Array) as {
-    from: Float64Array;
-    to: Float64Array;
-  }[];
-  const texts = pairs.filter(({ from }) => Array.isArray(from)) as { from: unknown[]; to: unknown[] }[];
-  function scoreOne(row: number): Scores {
-    for (const { from, to } of numbers) to[0] = from[row];
-    for (const { from, to } of texts) to[0] = from[row];
-    return model.score(one);
-  }
-  const answers = [...(model.score(all).probability ?? [])];
-  requireAgreement(
-    'One row at a time',
-    rows.flatMap((_, row) => [...(scoreOne(row).probability ?? [])]),
-    answers,
-    0,
-  );
-  return {
-    answers,
-    batch: microseconds(() => model.score(all)) / BATCH_ROWS,
-    single: microseconds((count) => scoreOne(count % BATCH_ROWS)),
+  // Bound once, as a scorer's columns are.
+  const score = model.bind(frameOf(model.inputs, rows).columns);
+  const answersOf = ({ probability }: Scores): number[] => [...(probability ?? [])];
+  const answers = {
+    batch: answersOf(score(0, BATCH_ROWS)),
+    single: rows.flatMap((_, row) => answersOf(score(row, 1))),
   };
+  requireAgreement('One row at a time', answers.single, answers.batch, 0);
+  const calls = { batch: () => score(0, BATCH_ROWS), single: (count: number) => score(count % BATCH_ROWS, 1) };
+  return { answers, round: (kind) => timeRound(calls[kind], STRIDES[kind]) };
 }
 
 /** Writes the trees and their ready features where the peers read them. */
@@ -98,77 +67,47 @@ function exportTrees({ name, draft, rows }: BenchModel): string {
   return folder;
 }
 
-interface OnnxRuntime {
-  Tensor: new (type: string, data: Float32Array, shape: number[]) => unknown;
-  InferenceSession: {
-    create(path: string, options: object): Promise<{ run(feeds: object): Promise<{ y: { data: Float32Array } }> }>;
-  };
-}
-
-async function timeOnnxForNode(folder: string): Promise<Timing> {
-  const home = await kept(ONNX_RUNTIME_NODE, (path) =>
-    execFileSync('npm', ['install', '--prefix', path, '--ignore-scripts', ONNX_RUNTIME_NODE]),
+/** Takes turns, so that a slow spell of the machine falls on everyone, and gives each one's median. */
+async function race(kind: Kind, ours: Scorer, peers: Record<string, Scorer>): Promise<Timings> {
+  const scorers = [ours, ...Object.values(peers)];
+  const rounds = scorers.map((): number[] => []);
+  for (let round = 0; round < ROUNDS.warming + ROUNDS.timed; round++) {
+    for (const [at, scorer] of scorers.entries()) rounds[at].push(await scorer.round(kind));
+  }
+  const [own, ...theirs] = rounds.map(
+    (times) => median(times.slice(ROUNDS.warming)) / (kind === 'batch' ? BATCH_ROWS : 1),
   );
-  Object.assign(process.env, QUIET_PEERS);
-  const { InferenceSession, Tensor } = createRequire(`${home}/`)('onnxruntime-node') as OnnxRuntime;
-  const session = await InferenceSession.create(join(folder, 'model.onnx'), {
-    intraOpNumThreads: 1,
-    interOpNumThreads: 1,
-    graphOptimizationLevel: 'all',
-  });
-  const features = new Float32Array(Uint8Array.from(readFileSync(join(folder, 'features.f32'))).buffer);
-  const width = features.length / BATCH_ROWS;
-  const all = { x: new Tensor('float32', features, [BATCH_ROWS, width]) };
-  const singles = Array.from({ length: BATCH_ROWS }, (_, row) => ({
-    x: new Tensor('float32', features.slice(row * width, (row + 1) * width), [1, width]),
-  }));
-  async function time(feeds: object[], calls: number): Promise<number> {
-    const rounds: number[] = [];
-    while (rounds.length < 10) {
-      const started = performance.now();
-      for (let call = 0; call < calls; call++) await session.run(feeds[call % feeds.length]);
-      rounds.push(((performance.now() - started) * 1000) / calls);
-    }
-    return median(rounds.slice(1));
-  }
-  return {
-    answers: [...(await session.run(all)).y.data],
-    batch: (await time([all], 32)) / BATCH_ROWS,
-    single: await time(singles, 8192),
-  };
+  return { ours: own, peers: Object.fromEntries(Object.keys(peers).map((name, at) => [name, theirs[at]])) };
 }
 
-async function compare(
-  model: BenchModel,
-  ...peerArgs: string[]
-): Promise<{ ours: Timing; of(kind: 'batch' | 'single'): Record<string, number> }> {
+function compare(model: BenchModel, ...peerArgs: string[]): Promise<Record<Kind, Timings>> {
   const folder = exportTrees(model);
-  const peers = peer<Record<string, Timing>>('bench', 'score.py', folder, ...peerArgs);
-  peers['ONNX Runtime (Node)'] = await timeOnnxForNode(folder);
-  const ours = timeOurs(model);
-  for (const [name, { answers }] of Object.entries(peers)) {
-    // For two classes the peers give only the second one's probability.
-    const comparable = answers.length === BATCH_ROWS ? ours.answers.filter((_, at) => at % 2 === 1) : ours.answers;
-    requireAgreement(name, answers, comparable, FLOAT32_TOLERANCE);
-  }
-  return {
-    ours,
-    of: (kind) => Object.fromEntries(Object.entries(peers).map(([name, timing]) => [name, timing[kind]])),
-  };
+  return onOneCore(async () => {
+    const python = await startPythonPeers(folder, ...peerArgs);
+    try {
+      const peers = { ...python.peers, 'ONNX Runtime (Node)': await onnxForNode(folder) };
+      const ours = ourScorer(model);
+      for (const [name, { answers }] of Object.entries(peers)) {
+        // For two classes the peers give only the second one's probability.
+        const expected = ours.answers.batch.filter((_, at) => answers.batch.length > BATCH_ROWS || at % 2 === 1);
+        for (const theirs of Object.values(answers)) requireAgreement(name, theirs, expected, FLOAT32_TOLERANCE);
+      }
+      return { batch: await race('batch', ours, peers), single: await race('single', ours, peers) };
+    } finally {
+      python.stop();
+    }
+  });
 }
 
 export async function kernel(): Promise<Finding[]> {
   const forest = await compare(await workloadForest());
   const boosted = await compare(await boostedTaxi(), `${await boostedFolder()}/model.json`);
+  const finding = (work: string, { ours, peers }: Timings, times?: number): Finding =>
+    timeFinding(work, ' µs', ours, peers, times);
   return [
-    timeFinding('Workload forest, 1,024 rows, per row', ' µs', forest.ours.batch, forest.of('batch'), 3),
-    timeFinding('Workload forest, one row', ' µs', forest.ours.single, forest.of('single'), 10),
-    timeFinding(
-      'Boosted taxi model, 500 trees, 1,024 rows, per row',
-      ' µs',
-      boosted.ours.batch,
-      boosted.of('batch'),
-      1.5,
-    ),
+    finding('Workload forest, 1,024 rows, per row', forest.batch, 3),
+    finding('Workload forest, one row', forest.single, 10),
+    finding('Boosted taxi model, 500 trees, 1,024 rows, per row', boosted.batch, 1.5),
+    finding('Boosted taxi model, 500 trees, one row', boosted.single),
   ];
 }

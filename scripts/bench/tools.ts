@@ -115,16 +115,24 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** Microseconds for each call: the median of nine rounds of a fifth of a second, after one to warm up. */
-export function microseconds(call: (count: number) => unknown): number {
+export const ROUND_MS = 100;
+
+/** Microseconds for each call, over one round. The clock is read every `stride` calls. */
+export function timeRound(call: (count: number) => unknown, stride = 1): number {
+  const started = performance.now();
   let count = 0;
-  const rounds = Array.from({ length: 10 }, () => {
-    const [started, first] = [performance.now(), count];
-    do for (let step = 0; step < 32; step++) call(count++);
-    while (performance.now() - started < 200);
-    return ((performance.now() - started) * 1000) / (count - first);
-  });
-  return median(rounds.slice(1));
+  do for (let step = 0; step < stride; step++) call(count++);
+  while (performance.now() - started < ROUND_MS);
+  return ((performance.now() - started) * 1000) / count;
+}
+
+/** Keeps this thread, and whatever it starts meanwhile, on the first core. */
+export async function onOneCore<Result>(work: () => Promise<Result>): Promise<Result> {
+  const taskset = (...args: string[]): string =>
+    execFileSync('taskset', ['-p', ...args, String(process.pid)], { encoding: 'utf8' });
+  const mask = taskset().trim().split(' ').at(-1) as string;
+  taskset('1');
+  return work().finally(() => taskset(mask));
 }
 
 /** Nothing is timed against a peer that answers differently. */
@@ -153,13 +161,13 @@ function listFigures(values: Record<string, number>, unit: string): string {
     .join('; ');
 }
 
-/** A finding for work where less time is better, judged against the fastest peer. */
+/** A finding for work where less time is better, judged against the fastest peer where there is a target. */
 export function timeFinding(
   work: string,
   unit: string,
   ours: number,
   peers: Record<string, number>,
-  times: number,
+  times?: number,
 ): Finding {
   const ratio = Math.min(...Object.values(peers)) / ours;
   const words = (value: number, asTime: boolean): string =>
@@ -168,8 +176,7 @@ export function timeFinding(
     work,
     ours: `${figure(ours)}${unit}`,
     beside: listFigures(peers, unit),
-    result: words(ratio, times < 1 || ratio < 1),
-    target: words(times, times < 1),
-    met: ratio >= times,
+    result: words(ratio, Math.min(times ?? 1, ratio) < 1),
+    ...(times !== undefined && { target: words(times, times < 1), met: ratio >= times }),
   };
 }

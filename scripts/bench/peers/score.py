@@ -1,12 +1,12 @@
-"""Times peers on the trees and features in a folder, on one thread, and prints their answers and timings.
+"""Times peers on the trees and features in a folder, on one thread.
 
 usage: score.py FOLDER [XGBOOST_MODEL]
 Without an XGBoost model the trees are a forest, whose leaves are averaged. With one they are that model's margins.
+It prints every peer's answers, and then for each line [PEER, "batch" or "single"] that it reads, one round's
+microseconds a call.
 """
 
-import itertools
 import json
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -19,6 +19,8 @@ import xgboost
 from onnx import TensorProto, helper
 
 Predict = Callable[[np.ndarray], np.ndarray]
+
+ROUND_SECONDS = 0.1
 
 folder = Path(sys.argv[1])
 booster_path = sys.argv[2] if len(sys.argv) > 2 else None
@@ -73,14 +75,36 @@ def onnx_model() -> bytes:
     return helper.make_model(graph, opset_imports=opsets, ir_version=9).SerializeToString()
 
 
-def with_onnx() -> Predict:
+def onnx_session() -> onnxruntime.InferenceSession:
     (folder / "model.onnx").write_bytes(onnx_model())
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_ALL
-    session = onnxruntime.InferenceSession(folder / "model.onnx", options, providers=["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(folder / "model.onnx", options, providers=["CPUExecutionProvider"])
+
+
+def with_onnx(session: onnxruntime.InferenceSession) -> Predict:
     return lambda rows: session.run(["y"], {"x": rows})[0]
+
+
+def with_bound_onnx(session: onnxruntime.InferenceSession) -> Predict:
+    """I/O binding: the input and output are bound once for each size, and the input is refilled."""
+    bound = {}
+    for count in (1, len(features)):
+        x, y = np.empty_like(features[:count]), np.empty((count, ensemble["leafSize"]), dtype=np.float32)
+        binding = session.io_binding()
+        binding.bind_input("x", "cpu", 0, np.float32, x.shape, x.ctypes.data)
+        binding.bind_output("y", "cpu", 0, np.float32, y.shape, y.ctypes.data)
+        bound[count] = (binding, x, y)
+
+    def predict(rows: np.ndarray) -> np.ndarray:
+        binding, x, y = bound[len(rows)]
+        x[:] = rows
+        session.run_with_iobinding(binding)
+        return y
+
+    return predict
 
 
 def with_lightgbm() -> Predict:
@@ -114,26 +138,25 @@ def with_xgboost() -> Predict:
 
 
 def microseconds(predict: Predict, inputs: list[np.ndarray]) -> float:
-    upcoming, rounds = itertools.cycle(inputs), []
-    for _ in range(10):
-        started, calls = time.perf_counter(), 0
-        while time.perf_counter() - started < 0.2:
-            for rows in itertools.islice(upcoming, 32):
-                predict(rows)
-            calls += 32
-        rounds.append((time.perf_counter() - started) * 1e6 / calls)
-    return statistics.median(rounds[1:])
+    started, calls = time.perf_counter(), 0
+    while time.perf_counter() - started < ROUND_SECONDS:
+        for rows in inputs:
+            predict(rows)
+        calls += len(inputs)
+    return (time.perf_counter() - started) * 1e6 / calls
 
 
-def measure(predict: Predict) -> dict:
-    return {
-        "answers": predict(features).ravel().tolist(),
-        "batch": microseconds(predict, [features]) / len(features),
-        "single": microseconds(predict, [features[row : row + 1] for row in range(len(features))]),
-    }
-
-
-peers = {"ONNX Runtime (Python)": with_onnx}
+session = onnx_session()
+peers = {"ONNX Runtime (Python)": with_onnx(session), "ONNX Runtime (Python, bound)": with_bound_onnx(session)}
 if booster_path:
-    peers |= {"XGBoost": with_xgboost, "LightGBM": with_lightgbm}
-print(json.dumps({name: measure(load()) for name, load in peers.items()}))
+    peers |= {"XGBoost": with_xgboost(), "LightGBM": with_lightgbm()}
+inputs = {"batch": [features], "single": [features[row : row + 1] for row in range(len(features))]}
+
+answers = {
+    name: {kind: [x for rows in batches for x in predict(rows).ravel().tolist()] for kind, batches in inputs.items()}
+    for name, predict in peers.items()
+}
+print(json.dumps(answers), flush=True)
+for line in sys.stdin:
+    name, kind = json.loads(line)
+    print(microseconds(peers[name], inputs[kind]), flush=True)
