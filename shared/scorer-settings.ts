@@ -34,7 +34,7 @@ export interface ScorerSettings {
   drift?: 'on' | 'off';
 }
 
-type Form = 'text' | 'list' | 'switch' | readonly [least: number, most: number];
+type Form = 'text' | 'list' | 'switch' | 'percent' | readonly [least: number, most: number];
 
 const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form]> = {
   model: ['FORESAIL_MODEL', 'text'],
@@ -42,7 +42,7 @@ const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form
   bundle: ['FORESAIL_BUNDLE', 'text'],
   canary: ['FORESAIL_CANARY', 'text'],
   canaryName: ['FORESAIL_CANARY_NAME', 'text'],
-  canaryPercent: ['FORESAIL_CANARY_PERCENT', [0, 100]],
+  canaryPercent: ['FORESAIL_CANARY_PERCENT', 'percent'],
   shadow: ['FORESAIL_SHADOW', 'text'],
   shadowName: ['FORESAIL_SHADOW_NAME', 'text'],
   service: ['FORESAIL_SERVICE', 'text'],
@@ -78,9 +78,11 @@ function parse(name: string, form: Form, text: string): string | string[] | numb
       .map((item) => item.trim())
       .filter(Boolean);
   const value = Number(text);
-  // Only a percentage may have a fraction.
-  const wellFormed = Number.isInteger(value) || name.endsWith('_PERCENT');
-  if (wellFormed && value >= form[0] && value <= form[1]) return value;
+  if (form === 'percent') {
+    if (value >= 0 && value <= 100) return value;
+    throw invalid('invalid_setting', `${name} is "${text}"; give a number from 0 to 100.`);
+  }
+  if (Number.isInteger(value) && value >= form[0] && value <= form[1]) return value;
   throw invalid('invalid_setting', `${name} is "${text}"; give a whole number from ${form[0]} to ${form[1]}.`);
 }
 

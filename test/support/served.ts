@@ -10,8 +10,9 @@ export const SERVED_KEY = 'served-key-0123456789';
 const running = [];
 afterAll(() => Promise.all(running.map((server) => server.stop('SIGKILL'))));
 
-export function post(url: string, body: unknown, key = SERVED_KEY) {
-  const headers = { authorization: `Bearer ${key}`, 'content-type': 'application/json' };
+/** A null key sends none. */
+export function post(url: string, body: unknown, key: string | null = SERVED_KEY) {
+  const headers = { ...(key !== null && { authorization: `Bearer ${key}` }), 'content-type': 'application/json' };
   return fetch(`${url}/score`, {
     method: 'POST',
     headers,
