@@ -70,7 +70,8 @@ export async function withLock<T>(workFolder: string, key: string, change: Locke
     try {
       return await change.commit(join(lock, holder));
     } catch (error) {
-      if (!hasCode(error, 'ENOENT')) throw error;
+      // Only a rename that misses its folder is an eviction. Anything else that is missing would be missing again.
+      if (!hasCode(error, 'ENOENT') || (error as NodeJS.ErrnoException).syscall !== 'rename') throw error;
     } finally {
       await vacate(lock, holder);
     }

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -61,4 +61,10 @@ it('says so when its location is a file', async () => {
   const file = join(temporaryFolder(), 'file');
   writeFileSync(file, '');
   await expect(new LocalStore(file).put('key', '')).rejects.toThrow(`The store at ${file} cannot be used`);
+});
+
+it.skipIf(process.platform === 'win32')('says so when a folder of it links to a disk that is gone', async () => {
+  const folder = temporaryFolder();
+  symlinkSync(join(folder, 'unmounted'), join(folder, 'parts'));
+  await expect(new LocalStore(folder).put('parts/a', 'bytes')).rejects.toThrow('cannot be used');
 });
