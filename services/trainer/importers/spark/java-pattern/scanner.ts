@@ -117,6 +117,7 @@ export class Scanner {
         const items = operands[operands.length - 1];
         if (negated && this.sees(/^(\[|&&)/))
           this.unsupported.add('a class inside a negated class, which Java releases treat differently');
+        if (this.sees(/^&&&/)) this.unsupported.add('&&&, which Java reads as no intersection');
         if (this.take(/^&&/)) operands.push([]);
         else {
           const bracket = this.sees(/^\[/);

@@ -18,6 +18,7 @@ it.each([
   ['\\p{InGreek}', '\\p{InGreek}'],
   ['[^a[b]]', 'a class inside a negated class'],
   ['(?i)\\p{gc=Lu}', 'under (?i)'],
+  ['[a&&&b]', '&&&'],
   ['(a{900}){900}', 'more repetition'],
   ['[a', 'an unfinished class'],
 ])('refuses %s by name', (pattern, named) => {
