@@ -41,7 +41,8 @@ export function aliasTarget(model: ModelRecord, alias: string): number | null {
 
 export function aliasNotFound(model: ModelRecord, alias: string): ForesailError {
   const known = Object.keys(model.aliases);
-  const hint = didYouMean(alias, known) || (known.length > 0 ? ` Its aliases are ${known.join(', ')}.` : '');
+  const newest = alias === 'latest' && ` For the newest version, write just ${model.name}.`;
+  const hint = newest || didYouMean(alias, known) || (known.length > 0 ? ` Its aliases are ${known.join(', ')}.` : '');
   return new ForesailError('not-found', 'alias_not_found', `"${model.name}" has no alias "${alias}".${hint}`);
 }
 

@@ -42,6 +42,12 @@ export type Reference = { manifest: string } | { name: string; version?: number;
 /** Reads `name`, `name@3`, `name@alias` or a manifest ID. */
 export function parseReference(ref: string): Reference {
   if (isName('ID', ref)) return { manifest: ref };
+  if (/^[\w.-]+:[\w.-]+$/.test(ref)) {
+    throw invalid(
+      'invalid_name',
+      `${quoteValue(ref)} is not a valid model name: a version or alias follows "@", not ":".`,
+    );
+  }
   const at = ref.indexOf('@');
   if (at < 0) return { name: checkName('model name', ref) };
   const name = checkName('model name', ref.slice(0, at));

@@ -48,6 +48,8 @@ describe.each([
     await expect(catalog.resolve('tip')).rejects.toThrow(/no model "tip".*Did you mean "tips"/);
     await expect(catalog.resolve('tips@3')).rejects.toMatchObject({ kind: 'not-found', code: 'version_not_found' });
     await expect(catalog.resolve('tips@productio')).rejects.toThrow('Did you mean "production"');
+    await expect(catalog.resolve('tips@latest')).rejects.toThrow('write just tips');
+    await expect(catalog.resolve('tips:1')).rejects.toThrow('follows "@"');
     await expect(catalog.resolve('tips@constructor')).rejects.toMatchObject({ code: 'alias_not_found' });
     await expect(catalog.resolve('0'.repeat(64))).rejects.toMatchObject({ code: 'manifest_not_found' });
   });
