@@ -71,6 +71,12 @@ describe('a name that an earlier item of the SELECT also has', () => {
   });
 });
 
+it('notes that Spark 2 added months differently', async () => {
+  const notesUnder = async (version: string) =>
+    (await imported(await predictingY([select('day(add_months(d, 1)) AS y')], version))).notes;
+  expect([await notesUnder('2.4.8'), await notesUnder('3.0.0')]).toEqual([[expect.stringContaining('last day')], []]);
+});
+
 it('refuses column names given after the table', async () => {
   await expect(imported(await predictingY([select('a AS y', '__THIS__ AS t(b, a)')]))).rejects.toThrow(
     'column names after the table',

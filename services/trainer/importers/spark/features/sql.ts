@@ -1,5 +1,5 @@
 import { type SparkSqlTranslation, translateSparkSql } from '../../../../../shared/expressions/spark/index.ts';
-import { columnsOf } from '../../../../../shared/expressions/tree.ts';
+import { columnsOf, type Expression } from '../../../../../shared/expressions/tree.ts';
 import type { Field } from '../../../../../shared/frame/types.ts';
 import type { Builder } from '../../plan/builder.ts';
 import type { Footprint } from '../../plan/step.ts';
@@ -69,6 +69,13 @@ function assumptions({ besideDecimals, aliases, keepsInput }: SparkSqlTranslatio
   ];
 }
 
+function addsMonths(expression: Expression): boolean {
+  return 'args' in expression && (expression.op === 'add_months' || expression.args.some(addsMonths));
+}
+
+const MONTH_END =
+  'SQL adds months as Spark 3 does. Spark 2, which saved it, moved the last day of a month to the last day of the other.';
+
 export const sqlTransformer: Translator = (saved) => {
   const statement = saved.params.string('statement');
   const dialect = { ansi: saved.since(4), lateralAliases: saved.since(3, 4), translatePattern };
@@ -89,6 +96,8 @@ export const sqlTransformer: Translator = (saved) => {
         if (sql.unsupported.length > 0) throw new Unsupported(...sql.unsupported.map((what) => `its SQL uses ${what}`));
         addStages(builder, sql);
         builder.notes.push(...assumptions(sql));
+        if (!saved.since(3) && sql.stages.some(({ expression }) => addsMonths(expression)))
+          builder.notes.push(MONTH_END);
       },
     },
   ];
