@@ -12,8 +12,6 @@ const stores = bothStores();
 const bundle = tinyBundle();
 const folder = temporaryFolder();
 const READ_BUNDLE = `const bundle = await readBundleFolder(${JSON.stringify(folder)});`;
-/** Twenty writers, in fewer processes by default since each takes a second to load the Azure SDK. */
-const PROCESSES = process.env.FORESAIL_FULL_SCALE ? 20 : 4;
 const upTo = (count: number) => Array.from({ length: count }, (_, at) => at + 1);
 const ascending = (numbers: number[]) => numbers.toSorted((a, b) => a - b);
 
@@ -42,9 +40,8 @@ describe.each(stores.kinds)('writers at once on $kind', ({ newEnv, newStore }) =
   it('get twenty versions with no gap', async () => {
     const env = newEnv();
     const body = `${READ_BUNDLE} await store.head('warm'); console.log('ready'); await process.stdin.toArray();
-      const made = await Promise.all(Array.from({ length: ${20 / PROCESSES} }, () => catalog.publish('tips', bundle)));
-      console.log(JSON.stringify(made.map(({ version }) => version)));`;
-    expect(ascending(await allAtOnce(PROCESSES, body, env))).toEqual(upTo(20));
+      console.log(JSON.stringify([(await catalog.publish('tips', bundle)).version]));`;
+    expect(ascending(await allAtOnce(20, body, env))).toEqual(upTo(20));
     const { items } = await new StoreCatalog(openStore(undefined, env)).listVersions('tips');
     expect(items.map(({ version }) => version)).toEqual(upTo(20).reverse());
   });
