@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join, posix, relative } from 'node:path';
 import { parse } from 'yaml';
-import { invalid, messageOf, quoteValue } from '../../../shared/errors.ts';
+import { ForesailError, invalid, messageOf, quoteValue } from '../../../shared/errors.ts';
 import type { Scalar } from '../../../shared/frame/types.ts';
 import { objectSchema, validator } from '../../../shared/schema/index.ts';
 import type { InvalidHandling } from '../../../shared/stages/stage.ts';
@@ -67,6 +67,9 @@ function parseImportFile(place: string, text: string): ImportFile {
       `${place} is not valid YAML: ${messageOf(error).split('\n')[0].replace(/:$/, '')}.`,
     );
   }
+  const { model, parts } = (document ?? {}) as Record<string, unknown>;
+  if (model && !parts)
+    throw invalid('invalid_import_file', `${place} is a pipeline file, not an import file. Use "foresail train".`);
   return checkImportFile(document);
 }
 
@@ -97,6 +100,16 @@ function partLocation(path: string, { base, confined }: ImportFileContext): stri
   return `${scheme}://${posix.join(rest, path)}`;
 }
 
+async function locatePart(path: string, context: ImportFileContext): Promise<string> {
+  try {
+    return await context.locator.locate(partLocation(path, context));
+  } catch (error) {
+    if (!(error instanceof ForesailError) || error.code !== 'model_files_not_found') throw error;
+    const advice = 'Parts are looked for beside the import file, or under --base.';
+    throw new ForesailError(error.kind, error.code, `${error.message} ${advice}`);
+  }
+}
+
 async function partSteps(
   { spark, without, assemble }: Part,
   index: number,
@@ -108,7 +121,7 @@ async function partSteps(
     return [assemblerStep(label, { type: 'assembler', inputs, output, invalid: handleInvalid })];
   }
   if (!spark || assemble) throw invalid('invalid_import_file', `${label} must have either "spark" or "assemble".`);
-  const found = await findModel(await context.locator.locate(partLocation(spark, context)), spark);
+  const found = await findModel(await locatePart(spark, context), spark);
   if (found.format !== 'spark')
     throw invalid('invalid_import_file', `${label}, ${quoteValue(spark)}, is not a saved Spark model.`);
   const unseen = new Set(without);

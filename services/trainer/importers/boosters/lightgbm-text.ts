@@ -11,6 +11,9 @@ export interface LightgbmText {
   frameCategories: unknown[];
 }
 
+/** As any editor or shell leaves it, padding included. The lookbehind keeps a long run of blanks from being rescanned. */
+const LINE_END = /(?<![ \t])[ \t]*(?:\r\n?|\n)/g;
+
 function readBlock(place: string, text: string): Fields {
   const entries = text.split('\n').map((line) => {
     const equals = line.includes('=') ? line.indexOf('=') : line.length;
@@ -26,7 +29,7 @@ function readBlock(place: string, text: string): Fields {
 }
 
 export function parseLightgbmText(place: string, file: string): LightgbmText {
-  const text = file.replaceAll('\r\n', '\n');
+  const text = file.replace(LINE_END, '\n');
   const end = text.indexOf('\nend of trees');
   if (end < 0) throw damaged(place, 'it stops before "end of trees"');
   const [head, ...blocks] = text.slice(0, end).split(/\nTree=\d+\n/);

@@ -51,7 +51,7 @@ export async function fileKind(file: string): Promise<FileKind> {
   if (bytes.startsWith('ustar', 257)) return 'tar';
   if (/^\{[iUIlL#]/.test(bytes) && /learner|Config|version/.test(bytes)) return 'xgboost-ubjson';
   const text = new TextDecoder(encodingOf(head)).decode(head).trimStart();
-  if (/^tree\r?\n/.test(text)) return 'lightgbm';
+  if (/^tree[ \t]*[\r\n]/.test(text)) return 'lightgbm';
   if (/^\{\s*"(learner|Config)"|^\{\s*"version"\s*:\s*\[/.test(text)) return 'xgboost-json';
   if (/^\[\s*\{\s*"nodeid"|^booster\[0\]/.test(text)) return 'xgboost-dump';
   if (/^\{\s*"name"\s*:\s*"tree"/.test(text)) return 'lightgbm-dump';

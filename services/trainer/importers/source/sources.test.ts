@@ -103,6 +103,17 @@ describe('files', () => {
     await expect(imported(fileOf(name, content))).rejects.toMatchObject({ code });
   });
 
+  it.each([
+    ['parts: [{spark: absent}]', '--base'],
+    ['{data: {path: a.csv}, model: {type: linear-regression}}', 'foresail train'],
+  ])('says what to do with %s', async (content, advice) => {
+    await expect(imported(fileOf('file.yaml', content))).rejects.toThrow(advice);
+  });
+
+  it.each([' \n', '\t \r\n', '\r'])('reads LightGBM text whose lines end in %j', async (end) => {
+    expect((await imported(fileOf('model.txt', LIGHTGBM_TEXT.replaceAll('\n', end)))).predict(ROW)).toEqual([11]);
+  });
+
   it('reads models that Windows saved again', async () => {
     const text = `\ufeff${LIGHTGBM_TEXT.replaceAll('\n', '\r\n')}`;
     for (const bytes of [Buffer.from(text), Buffer.from(text, 'utf16le')]) {
