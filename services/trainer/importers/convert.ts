@@ -1,4 +1,3 @@
-import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, relative } from 'node:path';
 import { invalid } from '../../../shared/errors.ts';
 import { noProgress, type Progress } from '../../../shared/progress.ts';
@@ -10,12 +9,13 @@ import { convertXgboost } from './boosters/xgboost.ts';
 import type { Conversion, ConversionSettings } from './conversion.ts';
 import { parseJson } from './fields.ts';
 import { parentOf, readImportFile } from './import-file.ts';
-import { DEFAULT_MAX_BYTES, MAX_PARSED_BYTES } from './limits.ts';
+import { DEFAULT_MAX_BYTES } from './limits.ts';
 import { checkStatedInputs } from './plan/inputs.ts';
 import { translateSteps } from './plan/translate.ts';
-import { tooLarge } from './problems.ts';
+import { explainFileError } from './problems.ts';
 import { findModel } from './source/detect.ts';
 import { Locator } from './source/locate.ts';
+import { readWhole } from './source/read-whole.ts';
 import { decodeText } from './source/text.ts';
 import { SavedStage } from './spark/saved-stage.ts';
 import { sparkSteps } from './spark/steps.ts';
@@ -29,12 +29,6 @@ export interface ConvertOptions extends ConversionSettings {
   signal?: AbortSignal;
   /** Holds the storage settings for a blob URL. */
   env?: Environment;
-}
-
-async function readWhole(path: string, place: string): Promise<Buffer> {
-  if ((await stat(path)).size > MAX_PARSED_BYTES)
-    throw tooLarge(`${place} is over the limit of ${MAX_PARSED_BYTES} bytes for one model file.`);
-  return readFile(path);
 }
 
 async function convertIn(session: Session, location: string, options: ConvertOptions): Promise<Conversion> {
@@ -74,6 +68,8 @@ export async function convertModel(location: string, options: ConvertOptions = {
   const session = await openSession({ signal: options.signal });
   try {
     return await convertIn(session, location, options);
+  } catch (error) {
+    throw explainFileError(error, location);
   } finally {
     await session.close();
   }

@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ForesailError } from '../../../shared/errors.ts';
+import { translateSparkSql } from '../../../shared/expressions/spark/index.ts';
 import { temporaryFolder } from '../../../test/support/temporary.ts';
 import { convertLightgbm } from './boosters/lightgbm.ts';
 import { parseUbjson } from './boosters/ubjson.ts';
@@ -21,9 +22,11 @@ import {
   xgboostDocument,
   zipOf,
 } from './importers.support.ts';
+import { translateSteps } from './plan/translate.ts';
 import { Budget } from './source/budget.ts';
 import { unpack } from './source/unpack.ts';
 import { readMatrix, readVector, toDense } from './spark/linalg.ts';
+import { mllibBoostedTrees, mllibForest } from './spark/models/mllib-trees.ts';
 import { readTree } from './spark/models/tree-nodes.ts';
 
 const ABSURD = [
@@ -172,6 +175,59 @@ describe('a harmed file gives a model or a clear error', () => {
       });
       writeFileSync(join(path, name), sound);
     }
+  });
+
+  it("spark.mllib's trees", async () => {
+    const leaf = (nodeId: number, predict: number) => ({ treeId: 0, nodeId, isLeaf: true, predict: { predict } });
+    const split = { feature: 1, featureType: 1, threshold: 0, categories: [2] };
+    const sound = {
+      metadata: { algo: 'Classification', treeWeights: [1] },
+      rows: [{ treeId: 0, nodeId: 1, isLeaf: false, split, leftNodeId: 2, rightNodeId: 3 }, leaf(2, 1), leaf(3, 0)],
+    };
+    for (const translator of [mllibForest, mllibBoostedTrees]) {
+      const convert = async (document) => {
+        const metadata = new Fields('m', document);
+        const rows = async () => metadata.objects('rows');
+        const saved = { className: '.mllib.', params: new Fields('m', {}), metadata, rows, dataWriterVersion() {} };
+        return scorerOf((await translateSteps(await translator(saved), {})).draft);
+      };
+      expect((await convert(sound)).predict({ features: [0, 2] }, { features: [0, 1] })).toEqual([1, 0]);
+      await check(altered(sound), 400, convert);
+    }
+  });
+
+  it("Spark's SQL", async () => {
+    const words =
+      `SELECT * , CASE WHEN a IN ( 1 , 2.5 ) THEN round ( b / 3.0 , 1 ) ELSE CAST ( s AS decimal ( 4 , 1 ) ) END
+      AS x , extract ( day FROM t + INTERVAL 1 day ) AS y , concat_ws ( '-' , s , x ) AS z FROM __THIS__ WHERE s LIKE 'a%'`.split(
+        /\s+/,
+      );
+    const translate = (pieces: string[]) => translateSparkSql(pieces.join(' '), { known: [], ansi: true });
+    expect((await translate(words)).unsupported).toEqual([]);
+    const word = fc.constantFrom(...words, '', 'NULL', '1e999', '-', "'\\U00110000'", '`', '99');
+    const edits = fc.array(fc.tuple(fc.nat(words.length - 1), word), { minLength: 1, maxLength: 2 });
+    await check(fc.noBias(edits), 300, (changes) => translate(Object.assign([...words], Object.fromEntries(changes))));
+  });
+
+  it('an import file', async () => {
+    const model = await savePipeline([linear([1, 2])]);
+    const assemble = { inputs: ['a', 'b'], output: 'features', handleInvalid: 'skip' };
+    const sound = { parts: [{ assemble }, { spark: model }], inputs: { a: 'integer' } };
+    const convert = (document: unknown) => imported(fileOf('import.yaml', JSON.stringify(document)));
+    expect((await convert(sound)).predict({ a: 1, b: 2 })).toEqual([5]);
+    await check(altered(sound), 20, convert);
+  });
+
+  it('a folder where a file should be', async () => {
+    const path = await savePipeline([linear([1])]);
+    mkdirSync(join(path, 'metadata/part-0'));
+    await expect(imported(path)).rejects.toMatchObject({ code: 'unreadable_model' });
+  });
+
+  it('a small sparse matrix that stands for a huge one', () => {
+    const shape = { type: 0, numRows: 1000, numCols: 2 ** 24, isTransposed: true };
+    const matrix = { ...shape, colPtrs: new Array(1001).fill(0), rowIndices: [], values: [] };
+    expect(() => readMatrix(new Fields('m', { matrix }), 'matrix', 'rows')).toThrow('the limit is');
   });
 
   it('zip and tar.gz, whose checksums also keep a changed model out', async () => {

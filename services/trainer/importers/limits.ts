@@ -12,6 +12,9 @@ export const MAX_STAGE_VALUES = 100_000_000;
 /** Numbers in any vector, and in a matrix that is held in full. */
 export const MAX_DENSE_SIZE = 2 ** 24;
 
+/** Weights of a linear stage, which a scorer holds in full however sparsely they were saved: 2 GiB. */
+export const MAX_WEIGHTS = 2 ** 28;
+
 /** Numbers in a vector that callers send, of which a scorer holds a chunk of rows. */
 export const MAX_INPUT_SIZE = 65_536;
 

@@ -25,6 +25,16 @@ export function damaged(place: string, problem: string, cause?: unknown): Foresa
   return new ForesailError('invalid', 'damaged_model', `${place} is damaged or incomplete: ${problem}.`, { cause });
 }
 
+const UNREADABLE = ['EACCES', 'EPERM', 'EISDIR', 'ELOOP', 'ENAMETOOLONG', 'ENOENT'];
+
+/** Puts a failure of the file system, met while importing `location`, in users' terms. Leaves others as they are. */
+export function explainFileError(error: unknown, location: string): unknown {
+  const { code = '', path = `A file of ${location}` } = error as NodeJS.ErrnoException;
+  if (UNREADABLE.includes(code)) return invalid('unreadable_model', `${path} cannot be read (${code}).`);
+  if (code !== 'ENOSPC') return error;
+  return new ForesailError('too-large', 'out_of_disk', 'The scratch folder is full. Point TMPDIR at a larger disk.');
+}
+
 export function tooLarge(message: string): ForesailError {
   return new ForesailError('too-large', 'model_too_large', message);
 }

@@ -1,4 +1,5 @@
 import { MAX_NESTING } from '../limits.ts';
+import { checkMemory, HEAP_BYTES } from '../memory.ts';
 import { damaged } from '../problems.ts';
 
 /** Bytes and reader of each number type, by marker. All are big-endian. */
@@ -47,6 +48,13 @@ export function parseUbjson(place: string, data: Buffer): unknown {
     return count;
   }
 
+  /** A container's length. A byte of the file can be a whole value, so its size alone does not bound the memory. */
+  function counted(): number {
+    const count = length();
+    checkMemory(place, count * HEAP_BYTES.perValue);
+    return count;
+  }
+
   function text(): string {
     const start = advance(length());
     return data.toString('utf8', start, at);
@@ -57,7 +65,7 @@ export function parseUbjson(place: string, data: Buffer): unknown {
     const type = takes('$') ? marker() : undefined;
     if (type !== undefined && CONSTANTS.has(type)) throw damaged(place, `byte ${at - 1} is no type for a list`);
     const readValue = (): unknown => value(type ?? marker(), depth + 1);
-    if (takes('#')) for (let left = length(); left > 0; left--) add(readValue);
+    if (takes('#')) for (let left = counted(); left > 0; left--) add(readValue);
     else while (!takes(close)) add(readValue);
   }
 

@@ -1,5 +1,5 @@
 import type { Fields } from '../fields.ts';
-import { MAX_CLASSES, MAX_DENSE_SIZE } from '../limits.ts';
+import { MAX_CLASSES, MAX_DENSE_SIZE, MAX_WEIGHTS } from '../limits.ts';
 import { tooLarge, Unsupported } from '../problems.ts';
 
 /** The entries that Spark stored, by ascending index. */
@@ -54,6 +54,8 @@ export function readMatrix(row: Fields, key: string, by: 'rows' | 'columns'): St
   const [rows, columns] = [matrix.integer('numRows', 0), matrix.integer('numCols', 0)];
   const [count, size] = by === 'rows' ? [rows, columns] : [columns, rows];
   if (count > MAX_CLASSES) throw tooLarge(`It holds a matrix of ${count} ${by}; the limit is ${MAX_CLASSES}.`);
+  if (count * size > MAX_WEIGHTS)
+    throw tooLarge(`It holds a matrix of ${rows} by ${columns}; the limit is ${MAX_WEIGHTS} numbers.`);
   const vectors = Array.from({ length: count }, (): StoredVector => ({ size, indices: [], values: [] }));
   const rowMajor = matrix.boolean('isTransposed');
   const [majors, minors] = rowMajor ? [rows, columns] : [columns, rows];

@@ -5,6 +5,7 @@ import type { Session } from '../../../../shared/table/session.ts';
 import { literalList } from '../../../../shared/table/sql.ts';
 import { Fields } from '../fields.ts';
 import { MAX_PARSED_BYTES, MAX_STAGE_VALUES } from '../limits.ts';
+import { checkMemory, HEAP_BYTES } from '../memory.ts';
 import { damaged, tooLarge } from '../problems.ts';
 
 /** The names in a folder, or none if there is no such folder. */
@@ -42,18 +43,20 @@ async function query<Row>(
 
 /** Every row of a folder of Parquet files, in no particular order. */
 export async function readParquet(session: Session, folder: string, place: string): Promise<Fields[]> {
-  const [size] = await query<{ bytes: number; count: number }>(
+  const [size] = await query<{ bytes: number; count: number; rows: number }>(
     session,
     folder,
     place,
     (files) => `SELECT sum(abs(total_uncompressed_size))::DOUBLE AS bytes,
-      sum(greatest(num_values, row_group_num_rows))::DOUBLE AS count FROM parquet_metadata(${files})`,
+      sum(greatest(num_values, row_group_num_rows))::DOUBLE AS count,
+      (SELECT sum(abs(num_rows))::DOUBLE FROM parquet_file_metadata(${files})) AS rows FROM parquet_metadata(${files})`,
   );
   if (size.bytes > MAX_PARSED_BYTES || size.count > MAX_STAGE_VALUES) {
     throw tooLarge(
       `${place} holds ${size.count} values in ${size.bytes} bytes; the limits are ${MAX_STAGE_VALUES} and ${MAX_PARSED_BYTES}.`,
     );
   }
+  checkMemory(place, size.rows * HEAP_BYTES.perRow + size.count * HEAP_BYTES.perValue);
   const rows = await query(session, folder, place, (files) => `FROM read_parquet(${files}, hive_partitioning = false)`);
   return rows.map((row) => new Fields(place, row));
 }

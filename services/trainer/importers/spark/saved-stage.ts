@@ -1,10 +1,10 @@
-import { readFile, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { invalid } from '../../../../shared/errors.ts';
 import type { Session } from '../../../../shared/table/session.ts';
 import { Fields, parseJson } from '../fields.ts';
-import { MAX_PARSED_BYTES } from '../limits.ts';
-import { damaged, tooLarge } from '../problems.ts';
+import { damaged } from '../problems.ts';
+import { readWhole } from '../source/read-whole.ts';
 import { decodeText } from '../source/text.ts';
 import { partFiles, readParquet, writerVersion } from './parquet.ts';
 
@@ -15,10 +15,9 @@ async function readMetadata(folder: string, place: string): Promise<Fields> {
     throw invalid('unsupported_format', `${place} is in Spark Connect's local format, which is not read. ${advice}`);
   }
   for (const file of await partFiles(path)) {
-    const { size } = await stat(file);
-    if (size > MAX_PARSED_BYTES) throw tooLarge(`The metadata of ${place} is over ${MAX_PARSED_BYTES} bytes.`);
-    if (size > 0)
-      return new Fields(place, parseJson(`${place}/metadata`, decodeText(`${place}/metadata`, await readFile(file))));
+    const inner = `${place}/metadata`;
+    const bytes = await readWhole(file, inner);
+    if (bytes.length > 0) return new Fields(place, parseJson(inner, decodeText(inner, bytes)));
   }
   throw damaged(place, 'it has no metadata/part-* file');
 }

@@ -5,7 +5,7 @@ import { type Extent, vectorColumn } from '../../plan/column.ts';
 import { Unsupported } from '../../problems.ts';
 import { perColumn } from '../column-steps.ts';
 
-function addEncoder(builder: Builder, stage: EncoderStage, extent: Extent = { width: stage.width }): void {
+function addEncoder(builder: Builder, stage: EncoderStage, size: number | Extent[] = stage.width): void {
   const { input, output } = stage;
   const { neverNull, labels } = builder.number(input);
   const nullIndex: NullIndexStage | undefined = neverNull
@@ -15,7 +15,7 @@ function addEncoder(builder: Builder, stage: EncoderStage, extent: Extent = { wi
     builder.add(nullIndex);
     stage.input = nullIndex.output;
   }
-  builder.add(stage, vectorColumn(output, [extent], { storage: 'sparse', nullIndex, names: () => labels ?? [] }));
+  builder.add(stage, vectorColumn(output, size, { storage: 'sparse', nullIndex, names: () => labels ?? [] }));
 }
 
 export const oneHotEncoderModel = perColumn('encoder', async (saved, builder, { input, output, index }) => {
@@ -47,5 +47,5 @@ export const statelessOneHotEncoder = perColumn('encoder', (saved, builder, { in
   const settle = (width: number): void => {
     stage.width = width;
   };
-  addEncoder(builder, stage, { open: { column: output, mayBeNumber: () => false, settle } });
+  addEncoder(builder, stage, [{ open: { column: output, mayBeNumber: () => false, settle } }]);
 });

@@ -1,7 +1,7 @@
 import { Fields, parseJson } from '../../fields.ts';
 import type { Builder } from '../../plan/builder.ts';
 import { expectSize, vectorColumn } from '../../plan/column.ts';
-import { type ColumnPair, compressed, perColumn } from '../column-steps.ts';
+import { type ColumnPair, compressed, perColumn, type Translator } from '../column-steps.ts';
 import { allFinite, readDense, readMatrix } from '../linalg.ts';
 
 const reciprocal = (value: number): number => (value === 0 ? 0 : 1 / value);
@@ -16,30 +16,21 @@ function addScaler(builder: Builder, { input, output }: ColumnPair, factor: numb
   );
 }
 
-export const standardScaler = perColumn('scaler', async (saved, builder, pair) => {
-  const data = await saved.data();
-  const { params } = saved;
-  const deviation = readDense(data, 'std');
-  const factor = deviation.map(params.boolean('withStd', true) ? reciprocal : () => 1);
-  addScaler(
-    builder,
-    pair,
-    factor,
-    params.boolean('withMean', false) ? readDense(data, 'mean', factor.length) : undefined,
-  );
-});
+/** Where a scaler saves a statistic, and the parameter that says whether to apply it. */
+type Statistic = [column: string, parameter: string];
 
-export const robustScaler = perColumn('scaler', async (saved, builder, pair) => {
-  const data = await saved.data();
-  const { params } = saved;
-  const factor = readDense(data, 'range').map(params.boolean('withScaling', true) ? reciprocal : () => 1);
-  addScaler(
-    builder,
-    pair,
-    factor,
-    params.boolean('withCentering', false) ? readDense(data, 'median', factor.length) : undefined,
-  );
-});
+function centringScaler([centre, centres]: Statistic, [spread, scales]: Statistic): Translator {
+  return perColumn('scaler', async (saved, builder, pair) => {
+    const data = await saved.data();
+    const factor = readDense(data, spread).map(saved.params.boolean(scales, true) ? reciprocal : () => 1);
+    const mean = saved.params.boolean(centres, false) ? readDense(data, centre, factor.length) : undefined;
+    addScaler(builder, pair, factor, mean);
+  });
+}
+
+export const standardScaler = centringScaler(['mean', 'withMean'], ['std', 'withStd']);
+
+export const robustScaler = centringScaler(['median', 'withCentering'], ['range', 'withScaling']);
 
 export const idf = perColumn('text', async (saved, builder, pair) => {
   addScaler(builder, pair, readDense(await saved.data(), 'idf'));
