@@ -33,3 +33,16 @@ describe('a very long first line', () => {
     await expect(readText('a,'.repeat(2 << 20))).rejects.toThrow(/first line of .* is longer than 2 MiB/);
   });
 });
+
+it('refuses a JSON array that is cut short between two records', async () => {
+  await expect(read(fileWith('[\n{"x":1},\n{"x":2},\n', 'a.json'))).rejects.toThrow('cut short');
+});
+
+it('reads past a column whose name holds a NUL, or nothing', async () => {
+  expect((await readText('x,a\0b\n1,2\n')).values).toEqual([[1, 2]]);
+  expect((await read(fileWith('{"x":1,"a\\u0000b":2,"":3}\n', 'a.jsonl'))).values).toEqual([[1, 2, 3]]);
+});
+
+it.each(['"', '\n'])('refuses the delimiter %j', async (delimiter) => {
+  await expect(readText('x,y\n1,2\n', { delimiter })).rejects.toThrow('data.delimiter cannot hold');
+});

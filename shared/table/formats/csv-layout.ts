@@ -154,6 +154,8 @@ export function detectLayout(
     throw invalid('unreadable_data', `The first line of ${file.location} is longer than ${LONGEST_RECORD >> 20} MiB.`);
   const delimiter = chooseDelimiter(lines, file.name, settings);
   const quote = settings.quote ?? '"';
+  if (/[\r\n]/.test(delimiter) || (quote && delimiter.includes(quote)))
+    throw invalid('invalid_setting', 'data.delimiter cannot hold a line end or the quote.');
   const start = settings.skip ?? (/^"?sep=."?$/i.test(lines[0]) ? 1 : 0);
   const rows = sampleRows(lines, start, delimiter, quote);
   if (rows.length === 0) throw invalid('no_rows', `${file.location} has no rows.`);

@@ -16,6 +16,13 @@ function layoutOf({ head }: TextFile): Layout {
   return /^\s*\{[ \t]*\n/.test(head) ? 'unstructured' : 'newline_delimited';
 }
 
+/** DuckDB takes an array that stops after a comma for a whole one. */
+function requireClosed(file: TextFile): void {
+  const end = file.tail.trimEnd();
+  if (layoutOf(file) !== 'array' || end === '' || end.endsWith(']')) return;
+  throw invalid('unreadable_data', `${file.location} starts a JSON array and does not end with "]". Was it cut short?`);
+}
+
 function objectsOf(files: TextFile[], first: number): string {
   const layout = layoutOf(files[0]);
   return `SELECT json AS __json, (file_index + ${first})::INTEGER AS __file
@@ -47,6 +54,7 @@ const pointer = (key: string): string => `/${key.replaceAll('~', '~0').replaceAl
 
 /** JSON Lines, or arrays of records. Values are taken as text, so that they convert as those of a CSV file do. */
 export async function jsonTable(session: Session, given: TextFile[], settings: ReadSettings): Promise<RawTable> {
+  given.forEach(requireClosed);
   const notes: string[] = [];
   const files: TextFile[] = [];
   for (const file of given) files.push(file.untidy ? await tidyCopy(file, NO_QUOTING, notes) : file);
@@ -57,7 +65,7 @@ export async function jsonTable(session: Session, given: TextFile[], settings: R
     throw invalid('no_rows', `${files[0].location} holds no JSON records such as {"name": 1}.`);
   const own = spellings.map(
     (keys, at): RawColumn => ({
-      name: keys[0].trim(),
+      name: keys[0].trim() || `column${at}`,
       sql: `c${at}`,
       sqlType: 'VARCHAR',
       text: 'json',
