@@ -34,7 +34,10 @@ export function duration(seconds: number): string {
 
 /** In UTC, from milliseconds since 1970. */
 export function timeText(milliseconds: number, precision: 'date' | 'timestamp' = 'timestamp'): string {
-  const [day, time] = new Date(milliseconds).toISOString().split('T');
+  const date = new Date(milliseconds);
+  // DuckDB's dates reach further than JavaScript's, which end in the year 275760.
+  if (Number.isNaN(date.getTime())) return milliseconds < 0 ? 'far past' : 'far future';
+  const [day, time] = date.toISOString().split('T');
   return precision === 'date' ? day : `${day} ${time.slice(0, 8)}`;
 }
 

@@ -97,3 +97,8 @@ describe('profileData', () => {
     await expect(profileOf(SHOP, options as ProfileOptions)).rejects.toThrow(message);
   });
 });
+
+it('draws a date beyond the last that JavaScript has', async () => {
+  const prepare = `SELECT unnest([DATE '2020-01-01', DATE '300000-01-01']) AS day FROM data`;
+  expect(profilePage(await profileOf(['x', '1'], { prepare }))).toContain('far future');
+});
