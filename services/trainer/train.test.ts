@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { ForesailError } from '../../shared/errors.ts';
 import { CLASSIFICATION, REGRESSION, trips, workbench } from './train.support.ts';
@@ -256,4 +257,10 @@ it('refuses a product of categories that is too wide for memory, by name', async
     code: 'data_too_large',
     message: expect.stringContaining('"a:b:c", with 33,076,161 positions'),
   });
+});
+
+it('says that a file has only a header, rather than that its columns are text', async () => {
+  const { path, fit } = workbench();
+  writeFileSync(path, 'day,fare,zone,tip\n');
+  await expect(fit({ ...REGRESSION, derive: { fare: 'day(day)' } })).rejects.toMatchObject({ code: 'no_rows' });
 });

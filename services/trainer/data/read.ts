@@ -1,3 +1,4 @@
+import { invalid } from '../../../shared/errors.ts';
 import type { RejectedRows } from '../../../shared/metrics/run-report.ts';
 import { openSession, redefinedInputs, resolveSource, type Session, type Source } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';
@@ -49,6 +50,8 @@ async function queryData(
   run.update({ rows: table.rows });
   run.addDetails({ reusedPreparedData: table.reused });
   for (const note of table.notes) run.warn(note);
+  // Without rows the columns have no types, and the plan would complain of those instead.
+  if (table.rows.read === 0) throw invalid('no_rows', `There are no rows to train on in ${source.location}.`);
 
   return run.step('load', 'Loading rows', async () => {
     const plan = await planTraining(session, pipeline, table);

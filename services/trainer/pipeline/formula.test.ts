@@ -35,6 +35,10 @@ describe('formulas', () => {
     expect(terms('y ~ .^9')).toEqual(['a', 'b', 'c', 'a:b', 'a:c', 'b:c', 'a:b:c']);
   });
 
+  it('refuses brackets nested without end', () => {
+    expect(() => parseFormula(`y ~ ${'('.repeat(9000)}a`)).toThrow('nests over 100');
+  });
+
   it('takes a quoted name or an expression as the label', () => {
     expect(parseFormula('`was tipped` ~ a').label).toBe('was tipped');
     expect(parseFormula('tip > 0 ~ a').label).toBe('tip > 0');

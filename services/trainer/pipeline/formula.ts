@@ -16,6 +16,7 @@ const TOKEN = /\s*(?:`([^`]+)`|([\p{L}\p{N}_][\p{L}\p{N}_.]*)|(\S))/gu;
 
 /** Powers and crossings multiply, so that a short formula could otherwise take hours to expand. */
 const MOST_PRODUCTS = 100_000;
+const DEEPEST_GROUP = 100;
 
 const keyOf = (term: FormulaTerm): string => JSON.stringify(term.map((name) => name.toLowerCase()).sort());
 
@@ -48,6 +49,7 @@ export function parseFormula(text: string, others: readonly string[] = []): Form
     return { text: quoted ?? word ?? symbol, isName: symbol === undefined && !isNumber };
   });
   let at = 0;
+  let depth = 0;
 
   function take(symbol: string): boolean {
     if (at === tokens.length || tokens[at].isName || tokens[at].text !== symbol) return false;
@@ -67,7 +69,10 @@ export function parseFormula(text: string, others: readonly string[] = []): Form
       return others.map((name) => [name]);
     }
     if (take('(')) {
+      if (++depth > DEEPEST_GROUP)
+        throw invalid('invalid_formula', `The formula nests over ${DEEPEST_GROUP} brackets.`);
       const group = sum();
+      depth--;
       if (!take(')')) throw unexpected('")"');
       return group;
     }
