@@ -24,7 +24,9 @@ async function fill(store: Store, records: [string, object][]) {
 /** What a call gives, with the listings it makes, the keys they hold and the objects it reads. */
 async function measure<T>(store: Store, call: () => Promise<T>) {
   const [list, get] = [vi.spyOn(store, 'list'), vi.spyOn(store, 'get')];
+  const started = performance.now();
   const value = await call();
+  if (process.env.FORESAIL_FULL_SCALE) console.log(`${Math.round(performance.now() - started)} ms: ${call}`);
   const listed = list.mock.settledResults.reduce((sum, { value: page }) => sum + page.objects.length, 0);
   const cost = { listings: list.mock.calls.length, listed, reads: get.mock.calls.length };
   vi.restoreAllMocks();
