@@ -33,6 +33,18 @@ describe('a label', () => {
     expect(models[0]).toMatchObject({ labelled: 1, metrics: { rmse: 1 } });
   });
 
+  it('that uses coalesce is measured, and a row that it fails on costs the metrics alone', async () => {
+    const draft = tripDraft();
+    const bundle = sealBundle({ ...draft, info: { ...draft.info, label: 'coalesce(ln(tip), 0) > 1' } });
+    const text = 'fare,passengers,payment,tip\n30,1,card,9\n30,1,card,\n';
+    expect((await score(bundle, text)).models[0]).toMatchObject({ labelled: 2, metrics: { accuracy: 0.5 } });
+    expect(await score(bundle, `${text}30,1,card,-1\n`)).toMatchObject({
+      rows: { out: 3 },
+      metrics: undefined,
+      notes: [expect.stringContaining('logarithm')],
+    });
+  });
+
   it('that prepare redefines comes with a note, if the input has it', async () => {
     const bundle = lineBundle(2, { prepare: 'SELECT x, ln(y) AS y FROM data' });
     const notes = async (text) => (await score(bundle, text, { label: text.includes('y') ? 'y' : undefined })).notes;

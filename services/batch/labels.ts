@@ -23,6 +23,9 @@ export interface LabelPlan {
   inputs?: string[];
 }
 
+/** Under `try`, DuckDB's COALESCE gives stray memory to the rows beside one that fails. The other two expand to it. */
+const UNSAFE_UNDER_TRY = /\b(coalesce|ifnull|split_part)\b/i;
+
 /** Where a column that a label reads stands in the table. */
 const labelInput = (name: string): string => `#label:${name.toLowerCase()}`;
 /** Where a column that is itself a label of text stands, as written. */
@@ -86,17 +89,21 @@ export async function withLabel(
     return withColumn(query, column, encodeLabel(value, output, missingText(text, settings)));
   }
   if (!computable) return undefined;
+  const expressions = [...derive, [column, text]];
+  const guarded = !expressions.some(([, sql]) => UNSAFE_UNDER_TRY.test(sql));
   const steps = [
     ...inputs.map((name) => [name, identifier(labelInput(name))]),
-    ...[...derive, [column, text]].map(([name, sql]) => [name, `try((${sql}\n))`]),
+    ...expressions.map(([name, sql]) => [name, `${guarded ? 'try' : ''}((${sql}\n))`]),
   ];
   const computed = (from: string): string => steps.reduce((inner, [name, sql]) => withColumn(inner, name, sql), from);
   const labelled = withColumn(computed(query), column, encodeLabel(identifier(column), output));
   try {
     await checkQuery(session, computed('FROM data'), 'The label');
-    await session.run(`DESCRIBE ${labelled}`);
+    // Unguarded, one row can fail the whole query, which must happen here and not while scoring.
+    await session.run(guarded ? `DESCRIBE ${labelled}` : `SELECT sum(${identifier(column)}) FROM (${labelled})`);
     return labelled;
   } catch (error) {
+    session.signal?.throwIfAborted();
     table.notes.push(
       `There are no metrics, since the label ${text} cannot be computed: ${messageOf(error).split('\n')[0]}`,
     );
