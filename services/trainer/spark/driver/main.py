@@ -25,6 +25,7 @@ SQL_SETTINGS = {
     "spark.sql.parquet.int96RebaseModeInWrite": "CORRECTED",
     "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
 }
+DEPRECATED_DEFAULTS = {"spark.sql.parser.escapedStringLiterals"}
 
 
 def explain(error: Exception) -> Refusal:
@@ -44,7 +45,9 @@ def open_spark() -> SparkSession:
     spark = SparkSession.builder.getOrCreate()
     spark.sparkContext.setLogLevel("WARN")
     for name, value in SQL_SETTINGS.items():
-        spark.conf.set(name, value)
+        # Spark 4 warns at every later step of a deprecated setting that was set, even to its default.
+        if spark.conf.get(name, None) not in (None, value) or name not in DEPRECATED_DEFAULTS:
+            spark.conf.set(name, value)
     return spark
 
 
