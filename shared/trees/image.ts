@@ -85,13 +85,23 @@ export function buildImage(ensemble: Ensemble, bindings: ReadonlyMap<number, Fea
   const space = new Space(RANKS + Math.max(slots.length, 1) * SLOT_BYTES);
   const sums = space.take(Math.ceil(base.length / (paired ? 2 : 1)) * PLANE_BYTES);
   const tables = new DecisionTables(slots);
-  const tableOffsets = placed.map(({ tests }) => tests.map((test) => tables.offsetOf(test)));
+  const tabled = placed.map(({ tests }) => {
+    const start = tables.bytes;
+    const offsets = tests.map((test) => tables.offsetOf(test));
+    return { start, offsets, end: tables.bytes };
+  });
   const firstTable = space.take(tables.bytes);
   const firstTree = space.take(placed.length * TREE_BYTES);
   const roots = placed.map(({ nodes }) => space.take(nodes.length * NODE_BYTES));
   const trees = placed.map((tree, index): LaidTree => {
-    const values = space.take((tree.tests.length + 1) * leafBytes);
-    return { ...tree, root: roots[index], valuesAt: (place) => values + ~tree.nodes[place] * leafBytes };
+    const start = space.take((tree.tests.length + 1) * leafBytes);
+    return {
+      ...tree,
+      root: roots[index],
+      values: { start, end: space.end },
+      tables: { start: firstTable + tabled[index].start, end: firstTable + tabled[index].end },
+      valuesAt: (place) => start + ~tree.nodes[place] * leafBytes,
+    };
   });
   const { words: slicingWords, wordsAt, programs, ...slicing } = planSlicing(trees, space.take(0));
   space.end = wordsAt + 4 * slicingWords.length;
@@ -107,7 +117,7 @@ export function buildImage(ensemble: Ensemble, bindings: ReadonlyMap<number, Fea
   for (const [index, laid] of trees.entries()) {
     const plane = paired ? 0 : laid.tree.output * PLANE_BYTES;
     words.set([laid.root, laid.levels.length, plane, programs[index]], (firstTree + index * TREE_BYTES) / 4);
-    const ownTables = tableOffsets[index].map((offset) => firstTable + offset);
+    const ownTables = tabled[index].offsets.map((offset) => firstTable + offset);
     writeTree(memory.buffer, laid, ownTables, firstTable + tables.alwaysLeft, leafSize);
   }
   return {

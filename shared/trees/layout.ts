@@ -21,6 +21,9 @@ export const PLANE_BYTES = CHUNK_ROWS * 16 + CACHE_LINE;
 /** A set of a chunk's rows, in two vectors: row r is bit `0x80 >> (r / 32)` of byte `r % 32`. */
 export const MASK_BYTES = CHUNK_ROWS / 8;
 
+/** How many spans of memory a slicing program names for reading ahead. */
+export const READ_AHEAD_SPANS = 3;
+
 /** A row's path through this many levels fits in a byte. */
 export const MOST_SLICED_LEVELS = 8;
 

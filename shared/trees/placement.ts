@@ -1,4 +1,5 @@
 import type { SlotTest } from './slots.ts';
+import type { Span } from './space.ts';
 import type { Tree } from './tree.ts';
 
 /** A tree's nodes breadth first, so that siblings are adjacent and the top levels share cache lines. */
@@ -34,6 +35,9 @@ export function placeTree(tree: Tree, tests: SlotTest[]): PlacedTree {
 /** A tree with its addresses in the kernel's memory. */
 export interface LaidTree extends PlacedTree {
   root: number;
+  values: Span;
+  /** The decision tables that no earlier tree has. */
+  tables: Span;
   /** Where the values of the leaf at `place` are. */
   valuesAt(place: number): number;
 }

@@ -1,6 +1,6 @@
 import { CHUNK_ROWS } from '../stages/stage.ts';
-import { MASK_BYTES, PATHS } from './layout.ts';
-import { advance } from './wat.ts';
+import { CACHE_LINE, MASK_BYTES, PATHS, READ_AHEAD_SPANS, WINDOWS } from './layout.ts';
+import { advance, eachEntry, repeat } from './wat.ts';
 
 /** Writes code for each of a mask's two vectors, given its byte offset. */
 const eachHalf = (write: (half: number) => string): string => [0, 16].map(write).join('\n');
@@ -95,14 +95,28 @@ const EXTEND_PATHS = Array.from({ length: 8 }, (_, bit) =>
   }),
 ).join('\n');
 
+/** WebAssembly has no prefetch, so this reads a byte of each cache line, and stores something lest the reads be dropped. */
+const READ_AHEAD = `
+  ${repeat(
+    READ_AHEAD_SPANS,
+    () => `
+  (local.set $entry (i32.load (local.get $program)))
+  (local.set $end (i32.load offset=4 (local.get $program)))
+  ${eachEntry(CACHE_LINE, '(local.set $read (i32.or (local.get $read) (i32.load8_u (local.get $entry))))')}
+  ${advance('program', 8)}`,
+  )}
+  (i32.store8 (i32.const ${WINDOWS}) (local.get $read))`;
+
 /** Takes a whole chunk down a tree's top levels at once, leaving each row's path. slicing.ts describes the program. */
 const SLICE = `
   (func $slice (param $program i32)
     (local $levels i32) (local $levelEnd i32) (local $test i32) (local $own i32) (local $left i32)
     (local $here v128) (local $right v128) (local $went0 v128) (local $went16 v128)
+    (local $entry i32) (local $end i32) (local $read i32)
     ${Array.from({ length: CHUNK_ROWS / 16 }, (_, at) => `(v128.store offset=${PATHS + 16 * at} (i32.const 0) (v128.const i64x2 0 0))`).join('\n')}
     (local.set $levels (i32.load (local.get $program)))
     ${advance('program', 12)}
+    ${READ_AHEAD}
     (loop $eachLevel
       (local.set $levelEnd (i32.add (local.get $program) (i32.load (local.get $program))))
       ${advance('program', 4)} ${advance('levels', -1)}

@@ -3,7 +3,7 @@
  * of all the rows, than to walk each row. That is slicing. It yields each row's path, from which the walk goes on.
  */
 import { CHUNK_ROWS } from '../stages/stage.ts';
-import { MASK_BYTES, MOST_SLICED_LEVELS, NODE_BYTES, REACH } from './layout.ts';
+import { CACHE_LINE, MASK_BYTES, MOST_SLICED_LEVELS, NODE_BYTES, REACH, READ_AHEAD_SPANS } from './layout.ts';
 import type { LaidTree, PlacedTree } from './placement.ts';
 import { passingRanks, type Slot, type SlotTest } from './slots.ts';
 
@@ -111,8 +111,24 @@ function landings(placed: LaidTree, levels: number): number[] {
 }
 
 /**
+ * The starts and ends of what the rows will go on to need. Once a model outgrows the cache, reading that in order is
+ * several times quicker than waiting for each line as a row comes to it. Spans that most rows would leave unused are empty.
+ */
+function readAhead(placed: LaidTree, levels: number): number[] {
+  const { root, nodes, values, tables } = placed;
+  const walks = levels < placed.levels.length;
+  const walked = walks
+    ? { start: root + placed.levels[levels][0] * NODE_BYTES, end: root + nodes.length * NODE_BYTES }
+    : undefined;
+  return [walked, walks ? tables : undefined, values].flatMap((span) =>
+    span && span.end - span.start <= 2 * CHUNK_ROWS * CACHE_LINE ? [span.start, span.end] : [0, 0],
+  );
+}
+
+/**
  * Plans the slicing of trees, in memory from `start`. A tree's program is its number of
- * sliced levels, the depth left to walk and the address of its landings; then its levels; then the landings.
+ * sliced levels, the depth left to walk and the address of its landings; then the spans to read ahead; then its
+ * levels; then the landings.
  */
 export function planSlicing(trees: readonly LaidTree[], start: number): Slicing {
   const masks = new Masks(start);
@@ -126,8 +142,8 @@ export function planSlicing(trees: readonly LaidTree[], start: number): Slicing 
     const levels = costs[at].length;
     if (levels === 0) return 0;
     const address = wordsAt + 4 * words.length;
-    words.push(levels, placed.levels.length - levels, address + 4 * (3 + bodies[at].length));
-    words.push(...bodies[at], ...landings(placed, levels));
+    words.push(levels, placed.levels.length - levels, address + 4 * (3 + 2 * READ_AHEAD_SPANS + bodies[at].length));
+    words.push(...readAhead(placed, levels), ...bodies[at], ...landings(placed, levels));
     return address;
   });
   const levelCosts = costs.flat();
