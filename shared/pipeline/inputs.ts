@@ -6,11 +6,9 @@ import {
   type Field,
   type Frame,
   isNumberColumn,
-  isNumberType,
   type MatrixColumn,
   type NumberColumn,
 } from '../frame/types.ts';
-import { bySlab, type Slab } from '../stages/slabs.ts';
 import { CHUNK_ROWS, type RowReport } from '../stages/stage.ts';
 import { vectorOf } from '../stages/vector.ts';
 import { didYouMean } from '../suggest.ts';
@@ -21,8 +19,10 @@ type Load = (start: number, rows: number) => void;
 
 interface NumberCopy {
   name: string;
-  from: NumberColumn;
-  to: NumberColumn;
+  from: Float64Array;
+  fromNulls: Uint8Array;
+  to: Float64Array;
+  toNulls: Uint8Array;
 }
 
 function find(columns: Frame['columns'], name: string): Column {
@@ -38,25 +38,19 @@ function fitsWithoutConversion(source: Column, target: NumberColumn): source is 
   );
 }
 
-/** Numbers are the usual case, so one loop takes all that go to a slab. */
-function copyNumbers({ values, starts, items }: Slab<NumberCopy>, report: RowReport): Load {
-  const nulls = new Uint8Array(items[0].to.nulls.buffer);
-  const sources = items.map(({ from }) => from.values);
-  const sourceNulls = items.map(({ from }) => from.nulls);
+/** Numbers are the usual case, so one loop takes them all. */
+function copyNumbers(copies: readonly NumberCopy[], report: RowReport): Load {
   return (start, rows) => {
-    for (let at = 0; at < starts.length; at++) {
-      const from = sources[at];
-      const fromNulls = sourceNulls[at];
-      const to = starts[at];
+    for (const { name, from, fromNulls, to, toNulls } of copies) {
       for (let row = 0; row < rows; row++) {
         const value = from[start + row];
         const isNull = fromNulls[start + row];
-        nulls[to + row] = isNull;
+        toNulls[row] = isNull;
         if (isNull === 0 && Math.abs(value) < Number.POSITIVE_INFINITY) {
-          values[to + row] = value;
+          to[row] = value;
         } else {
-          values[to + row] = Number.NaN;
-          if (isNull === 0 && !Number.isNaN(value)) report.fail(row, items[at].name, `${value} is not a finite number`);
+          to[row] = Number.NaN;
+          if (isNull === 0 && !Number.isNaN(value)) report.fail(row, name, `${value} is not a finite number`);
         }
       }
     }
@@ -107,7 +101,7 @@ export class Inputs {
   constructor(fields: readonly Field[], scope: PipelineScope) {
     this.report = scope.report;
     this.buffers = fields.map((field) => {
-      const buffer = isNumberType(field.type) ? scope.newNumber(field.type) : allocateColumn(field, CHUNK_ROWS);
+      const buffer = allocateColumn(field, CHUNK_ROWS);
       scope.define(
         field.name,
         buffer.type === 'vector' ? vectorOf([{ kind: 'dense', width: buffer.size, values: buffer.values }]) : buffer,
@@ -124,13 +118,13 @@ export class Inputs {
     for (const { name, buffer } of this.buffers) {
       const source = find(columns, name);
       if (isNumberColumn(buffer) && fitsWithoutConversion(source, buffer)) {
-        numbers.push({ name, from: source, to: buffer });
+        numbers.push({ name, from: source.values, fromNulls: source.nulls, to: buffer.values, toNulls: buffer.nulls });
         continue;
       }
       others.push(copyOther(name, source, buffer, report));
       if (buffer.type === 'vector') others.push(checkVectors(name, buffer, report));
     }
-    const loads = [...bySlab(numbers, ({ to }) => to.values).map((slab) => copyNumbers(slab, report)), ...others];
+    const loads = [copyNumbers(numbers, report), ...others];
     return (start, rows) => {
       for (const load of loads) load(start, rows);
     };

@@ -1,7 +1,6 @@
 import { invalid } from '../errors.ts';
-import { isNumberColumn, type NumberType, type StringColumn, type TokensColumn } from '../frame/types.ts';
-import { Slabs } from '../stages/slabs.ts';
-import type { NumberRegister, Register, RowReport, Scope } from '../stages/stage.ts';
+import { isNumberColumn, type NumberType, numberColumn, type StringColumn, type TokensColumn } from '../frame/types.ts';
+import { CHUNK_ROWS, type NumberRegister, type Register, type RowReport, type Scope } from '../stages/stage.ts';
 import { type VectorColumn, vectorOf } from '../stages/vector.ts';
 import { didYouMean } from '../suggest.ts';
 
@@ -9,7 +8,6 @@ import { didYouMean } from '../suggest.ts';
 export class PipelineScope implements Scope {
   private readonly registers = new Map<string, Register>();
   private readonly origins = new Map<string, string>();
-  private readonly slabs = new Slabs();
 
   constructor(readonly report: RowReport) {}
 
@@ -52,7 +50,7 @@ export class PipelineScope implements Scope {
   }
 
   newNumber(type: NumberType = 'double'): NumberRegister {
-    return this.slabs.take(type);
+    return numberColumn(type, CHUNK_ROWS);
   }
 
   private wrongType(name: string, wanted: string): never {

@@ -1,5 +1,4 @@
 import { expectSize } from './misfit.ts';
-import { bySlab, type Slab } from './slabs.ts';
 import type { ScalerStage } from './specs.ts';
 import { CHUNK_ROWS, type StageDefinition, type Step } from './stage.ts';
 import { type Block, forEachEntry, readRow, reserve, sparseBlock, vectorOf } from './vector.ts';
@@ -46,29 +45,6 @@ function scaleSparse(source: Block, factor: Float64Array): Scaled {
   };
 }
 
-interface Scalar {
-  from: Float64Array;
-  to: Float64Array;
-  mean: number;
-  factor: number;
-}
-
-/** `sources` and `targets` are of the same scalars. */
-function scaleScalars(sources: Slab<Scalar>, targets: Slab<Scalar>): Step {
-  const { values: from, starts: fromStarts, items } = sources;
-  const { values: to, starts: toStarts } = targets;
-  const means = Float64Array.from(items, ({ mean }) => mean);
-  const factors = Float64Array.from(items, ({ factor }) => factor);
-  return (rows) => {
-    for (let at = 0; at < means.length; at++) {
-      const mean = means[at];
-      const factor = factors[at];
-      for (let row = 0, source = fromStarts[at], target = toStarts[at]; row < rows; row++)
-        to[target + row] = (from[source + row] - mean) * factor;
-    }
-  };
-}
-
 export const scaler: StageDefinition<ScalerStage> = {
   reads: (spec) => [spec.input],
   compile(spec, scope) {
@@ -78,33 +54,33 @@ export const scaler: StageDefinition<ScalerStage> = {
     const factors = Float64Array.from(spec.factor);
     const means = spec.mean ? Float64Array.from(spec.mean) : new Float64Array(input.size);
 
-    const scalars: Scalar[] = [];
-    const steps: Step[] = [];
+    const scalars: { from: Float64Array; to: Float64Array; position: number }[] = [];
+    const others: Step[] = [];
     let end = 0;
     const blocks = input.blocks.map((source): Block => {
       const start = end;
       end += source.width;
       if (source.kind === 'scalar') {
         const to = scope.newNumber().values;
-        scalars.push({ from: source.values, to, mean: means[start], factor: factors[start] });
+        scalars.push({ from: source.values, to, position: start });
         return { kind: 'scalar', width: 1, values: to };
       }
       const [mean, factor] = [means.subarray(start, end), factors.subarray(start, end)];
       const staysSparse = source.kind !== 'dense' && mean.every((value) => value === 0);
       const { block, run } = staysSparse ? scaleSparse(source, factor) : scaleDense(source, mean, factor);
-      steps.push(run);
+      others.push(run);
       return block;
     });
-
-    for (const { items } of bySlab(scalars, ({ to }) => to)) {
-      for (const sources of bySlab(items, ({ from }) => from))
-        steps.push(scaleScalars(sources, bySlab(sources.items, ({ to }) => to)[0]));
-    }
 
     return {
       output: vectorOf(blocks),
       run(rows) {
-        for (const run of steps) run(rows);
+        for (const { from, to, position } of scalars) {
+          const mean = means[position];
+          const factor = factors[position];
+          for (let row = 0; row < rows; row++) to[row] = (from[row] - mean) * factor;
+        }
+        for (const run of others) run(rows);
       },
     };
   },

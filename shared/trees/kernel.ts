@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { builtPath } from '../paths.ts';
-import { bySlab } from '../stages/slabs.ts';
 import { CHUNK_ROWS, type Step } from '../stages/stage.ts';
 import type { BoundFeatures } from './features.ts';
 import { buildImage, type Image } from './image.ts';
@@ -71,21 +70,15 @@ function tiledRow(kernel: Exports, { leafBytes }: Image, tiling: Tiling): (out: 
 function rowPath(kernel: Exports, image: Image): (row: number) => void {
   const { rankRow, walkTrees } = kernel;
   const { searches, tiling, firstTree, paddedTreesEnd, leafBytes, sums, cellBytes } = image;
-  const slabs = bySlab(image.slots, ({ source }) => source.values.subarray(source.offset)).map(
-    ({ values, starts, items }) => ({
-      values,
-      starts,
-      strides: Int32Array.from(items, ({ source }) => source.stride),
-      places: Int32Array.from(items, ({ index }) => (index * SEARCH.bytes) / 8),
-    }),
-  );
+  const sources = image.slots.map((slot) => slot.source);
   const entries = new Float64Array(image.memory.buffer, searches.start + SEARCH.value);
   const addLeaves = tiling
     ? tiledRow(kernel, image, tiling)
     : (out: number): void => walkTrees(firstTree, paddedTreesEnd, leafBytes, out);
   return (row) => {
-    for (const { values, starts, strides, places } of slabs) {
-      for (let at = 0; at < starts.length; at++) entries[places[at]] = values[starts[at] + row * strides[at]];
+    for (let at = 0; at < sources.length; at++) {
+      const { values, offset, stride } = sources[at];
+      entries[at * (SEARCH.bytes >> 3)] = values[offset + row * stride];
     }
     rankRow(searches.start, searches.end);
     addLeaves(sums + row * cellBytes);
