@@ -197,6 +197,34 @@ describe('what a scorer tells', () => {
     expect((await scorer.call('/schema')).body).not.toHaveProperty('prepare');
   });
 
+  it('stops a request at the first text on which a pattern runs away', async () => {
+    const draft = tripDraft();
+    const words = {
+      input: 'payment',
+      output: 'words',
+      pattern: '[ac]*b|a',
+      gaps: false,
+      shortest: 1,
+      lowercase: false,
+    };
+    const [assembler, linear] = draft.parts.at(-1).stages;
+    assembler.inputs.push('counts');
+    linear.features++;
+    draft.parts
+      .at(-1)
+      .stages.unshift(
+        { type: 'regex-tokenizer', ...words },
+        { type: 'hashing', input: 'words', output: 'counts', size: 1, binary: false, hash: 'murmur3' },
+      );
+    const { score } = await testScorer({}, { 'trips@1': sealBundle(draft) });
+    const { status, body } = await score([TRIP, ...new Array(90).fill({ ...TRIP, payment: 'a'.repeat(100_000) })]);
+    expect([status, body.error.details]).toEqual([
+      400,
+      [{ row: 1, column: 'payment', message: expect.stringContaining('takes too long') }],
+    ]);
+    expect((await score(TRIP)).status).toBe(200);
+  });
+
   it('points at a wrapper around the rows', async () => {
     const { status, body } = await scorer.score({ data: [TRIP] });
     expect([status, body.error.message]).toEqual([400, expect.stringContaining('inside "data"')]);

@@ -5,6 +5,7 @@ import { recordReader } from '../../shared/frame/records.ts';
 import type { Frame, RowProblem, Scalar } from '../../shared/frame/types.ts';
 import { describeProblem } from '../../shared/pipeline/predictions.ts';
 import type { BoundModel, Model, Scores } from '../../shared/pipeline/types.ts';
+import { TOO_SLOW } from '../../shared/stages/regex.ts';
 import type { ModelSource } from './load.ts';
 import { Tally } from './tally.ts';
 
@@ -33,6 +34,11 @@ function checkKept(column: string, records: readonly unknown[], problems: RowPro
       message: 'the number is too large to be echoed exactly; send it as text',
     });
   }
+}
+
+/** One such row already refuses the request, and each further one would cost another second. */
+function stopAtRunaway(problem: RowProblem): void {
+  if (problem.message.endsWith(TOO_SLOW)) throw rowsRefused([problem]);
 }
 
 interface Binding {
@@ -95,6 +101,6 @@ export class ServedModel {
   }
 
   private bind(columns: Frame['columns']): Binding {
-    return { score: this.model.bind(columns), count: this.tally.bind(columns) };
+    return { score: this.model.bind(columns, stopAtRunaway), count: this.tally.bind(columns) };
   }
 }

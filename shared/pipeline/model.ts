@@ -55,8 +55,8 @@ export function compileModel({ inputs, stages, output, keep = [] }: ModelSpec): 
   const collectProbability =
     probabilityName === undefined ? undefined : collector(transform.scope, probabilityName, classes, Number.isFinite);
 
-  const bind: Model['bind'] = (columns) => {
-    const run = transform.bind(columns);
+  const bind: Model['bind'] = (columns, onProblem) => {
+    const run = transform.bind(columns, onProblem);
     return (first, rows, known) => {
       const prediction = new Float64Array(rows);
       const probability = collectProbability && new Float64Array(rows * classes);

@@ -1,6 +1,6 @@
 import type { RowProblem, Scalar } from '../frame/types.ts';
 import type { RowReport } from '../stages/stage.ts';
-import type { UnseenCategory } from './types.ts';
+import type { ProblemListener, UnseenCategory } from './types.ts';
 
 /** Collects what stages say about rows during one run. Stages count rows from the start of the current chunk. */
 export class RunReport implements RowReport {
@@ -8,14 +8,17 @@ export class RunReport implements RowReport {
   unseenCategories: UnseenCategory[] = [];
   chunkStart = 0;
   private readonly reported = new Set<number>();
+  private listener: ProblemListener | undefined;
 
-  reset(): void {
+  reset(listener?: ProblemListener): void {
+    this.listener = listener;
     if (this.reported.size > 0) this.reported.clear();
     this.problems = [];
     this.unseenCategories = [];
   }
 
   add(problem: RowProblem): void {
+    this.listener?.(problem);
     if (this.reported.has(problem.row)) return;
     this.reported.add(problem.row);
     this.problems.push(problem);

@@ -4,7 +4,7 @@ import { CHUNK_ROWS, type Register, type Scope, type Step } from '../stages/stag
 import { Inputs } from './inputs.ts';
 import { RunReport } from './report.ts';
 import { PipelineScope } from './scope.ts';
-import type { UnseenCategory } from './types.ts';
+import type { ProblemListener, UnseenCategory } from './types.ts';
 
 export interface TransformResult {
   /** At most one per row, in row order. */
@@ -25,6 +25,7 @@ export interface Transform {
   /** Finds the inputs among `columns` once, for many runs. Each takes `rows` rows from `first`, and counts them from 0. */
   bind(
     columns: Frame['columns'],
+    onProblem?: ProblemListener,
   ): (first: number, rows: number, onChunk: ChunkListener, known?: readonly RowProblem[]) => TransformResult;
 }
 
@@ -48,10 +49,10 @@ export function compileTransform(fields: readonly Field[], stages: readonly Stag
   const inputs = new Inputs(fields, scope);
   const steps = compileStages(stages, scope);
 
-  const bind: Transform['bind'] = (columns) => {
+  const bind: Transform['bind'] = (columns, onProblem) => {
     const load = inputs.bind(columns);
     return (first, count, onChunk, known) => {
-      report.reset();
+      report.reset(onProblem);
       if (known) for (const problem of known) report.add(problem);
       for (let start = 0; start < count; start += CHUNK_ROWS) {
         const rows = Math.min(CHUNK_ROWS, count - start);

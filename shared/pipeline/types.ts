@@ -24,6 +24,9 @@ export interface Scores {
   unseen: UnseenCategory[];
 }
 
+/** Hears of each problem as it is found, and may throw to end the run there. */
+export type ProblemListener = (problem: RowProblem) => void;
+
 /** Scores `rows` rows of the bound columns from `first`. Scores and problems count them from 0. */
 export type BoundModel = (first: number, rows: number, known?: readonly RowProblem[]) => Scores;
 
@@ -38,7 +41,7 @@ export interface Model {
    */
   score(frame: Frame, known?: readonly RowProblem[]): Scores;
   /** Binds columns once, for a caller that refills them: finding them by name costs more than scoring one row's trees. */
-  bind(columns: Frame['columns']): BoundModel;
+  bind(columns: Frame['columns'], onProblem?: ProblemListener): BoundModel;
 }
 
 /** One row's answer, as `/score` and `predict` give it, beside any kept fields. */
