@@ -237,6 +237,19 @@ describe('reading', () => {
     expect(remote.warnings?.join()).toContain('{"x":"double"}');
   });
 
+  it('refuses JSON numbers that decimal commas would make a thousand times larger', async () => {
+    const path = join(temporaryFolder(), 'a.jsonl');
+    writeFileSync(
+      path,
+      lines(20, (at) => `{"y":${at},"x":${at + 1}.125}`),
+    );
+    await expect(
+      onSpark({ ...MODEL, data: { path, decimal: ',' }, features: { numeric: ['x'] } }),
+    ).rejects.toMatchObject({
+      code: 'ambiguous_number',
+    });
+  });
+
   it('fails past the allowed share of broken rows, and records the counts', async () => {
     const file = join(temporaryFolder(), 'a.csv');
     writeFileSync(file, `y,x\n${lines(20, (at) => `${at},${at}`)}1\n2\n`);

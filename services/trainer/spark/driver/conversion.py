@@ -141,6 +141,9 @@ def conversion_of(cell: Cell, seen: set[str], everywhere: list[set[str]], data: 
             WHEN {word} IN ('false', 'f', 'no', 'n', '0', '0.0') THEN false END"""
     elif to in NUMBER_TYPES:
         mark = settings.get("decimal") or _decimal_mark(name, seen, everywhere, data)
+        if cell.form == "json" and mark == "," and "either ." in seen and not seen & {"only ,", "either ,"}:
+            doubt = "Spark cannot tell the JSON number 1.234 from text that means 1234"
+            raise Refusal("ambiguous_number", f'Column "{name}" has points and no commas, and {doubt}. Train locally.')
         if guessed and f"fraction {mark}" in seen:
             to = "double"
         elif guessed and to == "integer" and "leading zero" in seen and not column["numeric"]:
