@@ -1,14 +1,16 @@
 // The workload example's preparation over 10 GB of CSV, beside DuckDB alone.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { parse } from 'yaml';
 import { generateWorkload } from '../../services/trainer/index.ts';
 import type { RunRecord } from '../../shared/catalog/index.ts';
 import { packagePath } from '../../shared/paths.ts';
 import { literal } from '../../shared/table/index.ts';
-import { benchProgram, type Finding, figure, foresail, kept, runNode, timeFinding } from './tools.ts';
+import { withSession } from './models.ts';
+import { benchProgram, type Finding, figure, foresail, kept, runNode, timeFinding, workPath } from './tools.ts';
 
 const GIGABYTES = 10;
+const ROUNDS = 2;
 const LIMIT_MB = 2e9 / 2 ** 20;
 const SQL_TYPES: Record<string, string> = {
   timestamp: 'TIMESTAMP',
@@ -16,6 +18,20 @@ const SQL_TYPES: Record<string, string> = {
   double: 'DOUBLE',
   string: 'VARCHAR',
 };
+
+/** Compares every column that training keeps. */
+function requireSameRows(theirFile: string, ourFile: string): Promise<void> {
+  return withSession(async (session) => {
+    const [theirs, ours] = [theirFile, ourFile].map((file) => `FROM read_parquet(${literal(file)})`);
+    const columns = await session.all<{ column_name: string }>(`DESCRIBE ${ours}`);
+    const select = `SELECT ${columns.map((column) => `"${column.column_name}"`)}`;
+    const only = (a: string, b: string): string => `(SELECT count(*) FROM (${select} ${a} EXCEPT ALL ${select} ${b}))`;
+    const [{ differing }] = await session.all<{ differing: number }>(
+      `SELECT ${only(ours, theirs)} + ${only(theirs, ours)} AS differing`,
+    );
+    if (differing !== 0) throw new Error(`${differing} prepared rows differ between DuckDB and us.`);
+  });
+}
 
 export async function prepare(): Promise<Finding[]> {
   const sessions = await kept(`sessions-${GIGABYTES}`, (path) => generateWorkload(path, { bytes: GIGABYTES * 1e9 }));
@@ -26,20 +42,19 @@ export async function prepare(): Promise<Finding[]> {
 
   // Read once beforehand, so that neither side pays for a cold page cache.
   execFileSync('cat', readdirSync(sessions), { cwd: sessions, stdio: 'ignore' });
-  const bare = runNode<{ seconds: number; rows: number }>(benchProgram('bare-duckdb'), [read, pipeline.prepare]).result;
-  const { result, peakMb } = foresail<{ run: string }>(
-    'train',
-    file,
-    '--data',
-    sessions,
-    '--memory-limit',
-    '2GB',
-    '--no-cache',
-  );
-  const { timings = {}, rows = {} } = foresail<RunRecord>('run', 'show', result.run).result;
-  if (rows.prepared !== bare.rows)
-    throw new Error(`DuckDB prepared ${bare.rows} rows, and we prepared ${rows.prepared}.`);
+  const theirRows = workPath('prepared-by-duckdb.parquet');
+  const rounds: { bare: number; seconds: number; peakMb: number }[] = [];
+  while (rounds.length < ROUNDS) {
+    const bare = runNode<{ seconds: number }>(benchProgram('bare-duckdb'), [read, pipeline.prepare, theirRows]).result;
+    rmSync(workPath('store/prepared'), { recursive: true, force: true });
+    const { result, peakMb } = foresail<{ run: string }>('train', file, '--data', sessions, '--memory-limit', '2GB');
+    await requireSameRows(theirRows, workPath('store/prepared/*.parquet'));
+    const { timings = {} } = foresail<RunRecord>('run', 'show', result.run).result;
+    rounds.push({ bare: bare.seconds, seconds: timings.prepare, peakMb });
+  }
+  const best = (key: 'bare' | 'seconds'): number => Math.min(...rounds.map((round) => round[key]));
+  const peakMb = Math.max(...rounds.map((round) => round.peakMb));
   const work = `Workload preparation, ${GIGABYTES} GB of CSV, 2 GB limit`;
-  const timed = timeFinding(work, ' s', timings.prepare, { 'DuckDB alone': bare.seconds }, 1 / 1.2);
+  const timed = timeFinding(work, ' s', best('seconds'), { 'DuckDB alone': best('bare') }, 1 / 1.2);
   return [{ ...timed, ours: `${timed.ours}, peak ${figure(peakMb)} MB`, met: timed.met && peakMb < LIMIT_MB }];
 }
