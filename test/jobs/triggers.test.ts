@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { triggerKey } from '../../shared/jobs/layout.ts';
 import { openStore, type Store } from '../../shared/store/index.ts';
 import { type Azurite, startAzurite } from '../support/azurite.ts';
 import { lineBundle } from '../support/line-models.ts';
@@ -57,6 +58,15 @@ it('fires once for each version of a blob, with two registries and across a rest
   ]);
   expect(await registries[1].foresail('trigger', 'list')).toMatchObject([{ name: 'arrivals', lastJob: jobs[2].id }]);
   expect(JSON.stringify(jobs)).not.toContain(azurite.key);
+});
+
+it('goes on firing beside a damaged trigger, which a listing names', async () => {
+  const store = openStore(undefined, env);
+  await store.put(triggerKey('a-damaged-one'), '{"formatVer');
+  await expect(registries[0].client.request('GET', '/v1/triggers')).rejects.toThrow('a-damaged-one.json is damaged');
+  await data.put('in/c.csv', 'x\n5\n');
+  await scored('c', 10);
+  await store.delete(triggerKey('a-damaged-one'));
 });
 
 it('takes the same trigger twice, but no other of its name', async () => {

@@ -40,8 +40,9 @@ function apiOver(book: JobBook, log: Logger, makeRuntime: (wake: () => void) => 
   setMaxListeners(0, closing.signal);
   const repeat = (what: string, pauseMs: number, task: () => Promise<void>): Repeater =>
     new Repeater(task, pauseMs, (error) => log.warn({ cause: messageOf(error) }, `cannot ${what}`));
-  const schedules = async () => (await triggers.own()).filter(({ schedule }) => schedule);
-  const watches = async () => (await triggers.own()).filter(({ watch }) => watch);
+  const own = () => triggers.own((error) => log.warn({ cause: error.message }, 'cannot read a trigger'));
+  const schedules = async () => (await own()).filter(({ schedule }) => schedule);
+  const watches = async () => (await own()).filter(({ watch }) => watch);
   return {
     routes: [
       ...jobRoutes({ book, runtime: runtime.name, wake, closing: closing.signal }),

@@ -89,17 +89,24 @@ export class Triggers {
     return withNextTime(trigger);
   }
 
-  /** By name. */
-  list(page: PageRequest): Promise<Page<Trigger>> {
+  /** By name. With `onDamage`, a record that cannot be read is reported there and left out. */
+  list(page: PageRequest, onDamage?: (error: ForesailError) => void): Promise<Page<Trigger>> {
+    function passOver(error: unknown): undefined {
+      if (!onDamage || !(error instanceof ForesailError) || error.kind !== 'corrupt') throw error;
+      onDamage(error);
+    }
     return readPage(this.book.store, TRIGGERS, page, async (key) => {
-      const trigger = key.endsWith('.json') ? await readRecord<Trigger>(this.book.store, key) : undefined;
+      const trigger = key.endsWith('.json')
+        ? await readRecord<Trigger>(this.book.store, key).catch(passOver)
+        : undefined;
       return trigger && withNextTime(trigger);
     });
   }
 
-  /** Those that this registry is to fire. */
-  async own(): Promise<Trigger[]> {
-    return (await allItems((page) => this.list(page))).filter(({ runtime }) => runtime === this.runtime.name);
+  /** Those that this registry is to fire. One damaged record does not stop the others. */
+  async own(onDamage: (error: ForesailError) => void): Promise<Trigger[]> {
+    const triggers = await allItems((page) => this.list(page, onDamage));
+    return triggers.filter(({ runtime }) => runtime === this.runtime.name);
   }
 
   /** Its jobs stay, and those under way go on. */
