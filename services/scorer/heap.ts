@@ -1,11 +1,11 @@
 import { setFlagsFromString } from 'node:v8';
 
-/**
- * Under steady traffic a scorer's old garbage, and the request bodies it pins, would pile up for many minutes: V8 lets
- * the heap grow to four times its live size before a full collection. For a process that only scores, half again is enough.
- */
-export function keepHeapSmall(): void {
+/** For a process that only scores: keeps its resident memory level under steady traffic. */
+export function steadyHeap(): void {
+  // V8 would let old garbage, and the request bodies it pins, grow to four times the live heap before collecting it.
   setFlagsFromString('--heap-growing-percent=50');
+  // It would also shrink and regrow the space for new objects in the thread for large requests, which starts later.
+  setFlagsFromString('--min-semi-space-size=16');
 }
 
 /**

@@ -2,7 +2,7 @@ import { type Catalog, StoreCatalog } from '../../shared/catalog/index.ts';
 import { createLogger, type Logger, serveMetrics, shutdownOnSignal } from '../../shared/http/index.ts';
 import type { ScorerSettings } from '../../shared/scorer-settings.ts';
 import { openStore } from '../../shared/store/index.ts';
-import { keepHeapSmall } from './heap.ts';
+import { steadyHeap } from './heap.ts';
 import { startReplicas } from './replicas.ts';
 import { type Answerer, fetcherFor, METRICS_CONTENT_TYPE, type Readiness, startServer } from './server.ts';
 
@@ -28,7 +28,7 @@ export async function startScorer({
   handleSignals,
   ...settings
 }: ScorerOptions): Promise<Scorer> {
-  if (handleSignals) keepHeapSmall();
+  if (handleSignals) steadyHeap();
   const fetch = fetcherFor(settings, catalog ?? new StoreCatalog(openStore()), log);
   const { workers = 1, host, metricsPort = 0 } = settings;
   const lost = (): never => {

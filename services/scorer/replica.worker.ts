@@ -1,7 +1,7 @@
 // One of a scorer's several processes. They share its port, and the parent hands each the same models.
 import { ForesailError, messageOf } from '../../shared/errors.ts';
 import { createLogger } from '../../shared/http/index.ts';
-import { keepHeapSmall } from './heap.ts';
+import { steadyHeap } from './heap.ts';
 import type { ModelSource } from './load.ts';
 import type { FromReplica, ToReplica } from './replicas.ts';
 import { startServer } from './server.ts';
@@ -39,7 +39,7 @@ async function handle(message: ToReplica): Promise<void> {
   }
 }
 
-keepHeapSmall();
+steadyHeap();
 // A signal to the process group is the parent's to act on.
 process.on('SIGINT', () => {}).on('SIGTERM', () => {});
 process.on('message', (message: ToReplica) => {
