@@ -3,6 +3,14 @@ import { benchProgram, type Finding, figure, runNode } from './tools.ts';
 
 const BASE = { rows: 200_000, trees: 50, categories: 100 };
 
+/** The second step of trees tells a cost that keeps growing from one that rises once, as the model outgrows the cache. */
+const STEPS: [keyof typeof BASE, number][] = [
+  ['rows', 10],
+  ['trees', 10],
+  ['trees', 40],
+  ['categories', 10],
+];
+
 function measure(settings: GrowthCase): number[] {
   const { result, peakMb } = runNode<GrowthResult>(benchProgram('growth-case'), [JSON.stringify(settings)]);
   return [result.fitSeconds, peakMb, result.loadMs, result.scoreMicroseconds];
@@ -16,9 +24,12 @@ export async function growth(): Promise<Finding[]> {
   return [false, true].flatMap((boosted) => {
     const name = boosted ? 'Boosted' : 'Forest';
     const base = measure({ boosted, ...BASE });
-    const grown = Object.entries(BASE).map(([key, value]): Finding => {
-      const ratios = measure({ boosted, ...BASE, [key]: value * 10 }).map((cost, at) => cost / base[at]);
-      return { work: `${name}, ten times the ${key}`, ours: describe(ratios.map((ratio) => `×${ratio.toFixed(1)}`)) };
+    const grown = STEPS.map(([key, times]): Finding => {
+      const ratios = measure({ boosted, ...BASE, [key]: BASE[key] * times }).map((cost, at) => cost / base[at]);
+      return {
+        work: `${name}, ${times} times the ${key}`,
+        ours: describe(ratios.map((ratio) => `×${ratio.toFixed(1)}`)),
+      };
     });
     const units = [' s', ' MB', ' ms', ' µs a row'];
     const work = `${name}: 200,000 rows, 50 trees, 100 categories`;
