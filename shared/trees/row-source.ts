@@ -1,12 +1,12 @@
 import { LAST_SPLITS, MOST_WINDOWS, PLANE_BYTES, SEARCH, TILE, TILE_LEVELS, WINDOWS } from './layout.ts';
 import { advance, eachEntry, repeat } from './wat.ts';
 
-const field = (offset: number, local = 'entry'): string => `(i32.load offset=${offset} (local.get $${local}))`;
+const field = (offset: number): string => `(i32.load offset=${offset} (local.get $entry))`;
 
 /** Ranks the value in each slot's search entry as `Slot.rankOf` does, with no branch that the data decides. */
 const RANK_ROW = `
   (func (export "rankRow") (param $entry i32) (param $end i32)
-    (local $value f64) (local $at i32) (local $step i32) (local $ladder i32)
+    (local $value f64) (local $at i32) (local $step i32) (local $ladder i32) (local $rank i32) (local $unlisted i32)
     ${eachEntry(
       SEARCH.bytes,
       `
@@ -19,11 +19,11 @@ const RANK_ROW = `
           (local.get $at)
           (f64.gt (local.get $value) (f64.load (i32.add (local.get $at) (local.get $step))))))
         (br_if $climb (i32.ge_u (local.tee $step (i32.shr_u (local.get $step) (i32.const 1))) (i32.const 8))))
-      (local.set $step (i32.shr_u (i32.sub (local.get $at) (local.get $ladder)) (i32.const 3)))
-      (if (local.tee $ladder ${field(SEARCH.unlisted)}) (then
-        (local.set $step (select (local.get $ladder) (local.get $step) (f64.ne (local.get $value) (f64.load offset=8 (local.get $at)))))))
-      (if (f64.ne (local.get $value) (local.get $value)) (then (local.set $step ${field(SEARCH.missing)})))
-      (i32.store16 ${field(SEARCH.rank)} (local.get $step))`,
+      (local.set $rank (i32.shr_u (i32.sub (local.get $at) (local.get $ladder)) (i32.const 3)))
+      (if (local.tee $unlisted ${field(SEARCH.unlisted)}) (then
+        (local.set $rank (select (local.get $unlisted) (local.get $rank) (f64.ne (local.get $value) (f64.load offset=8 (local.get $at)))))))
+      (if (f64.ne (local.get $value) (local.get $value)) (then (local.set $rank ${field(SEARCH.missing)})))
+      (i32.store16 ${field(SEARCH.rank)} (local.get $rank))`,
     )})`;
 
 /** An entry is two i32: where a rank is, and the rank that the window's byte 0 stands for. */

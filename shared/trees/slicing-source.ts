@@ -12,8 +12,9 @@ const eachHalf = (write: (half: number) => string): string => [0, 16].map(write)
 const MASK_SLOTS = `
   (func (export "maskSlots") (param $entry i32) (param $end i32) (param $rows i32)
     (local $ranks i32) (local $masks i32) (local $at i32) (local $row i32) (local $m0 v128) (local $m16 v128)
-    (block $done (loop $slots
-      (br_if $done (i32.ge_u (local.get $entry) (local.get $end)))
+    ${eachEntry(
+      16,
+      `
       (local.set $ranks (i32.load (local.get $entry)))
       (local.set $masks (i32.load offset=4 (local.get $entry)))
       (memory.fill (local.get $masks) (i32.const 0) (i32.sub (i32.load offset=8 (local.get $entry)) (local.get $masks)))
@@ -37,16 +38,16 @@ const MASK_SLOTS = `
           (local.set $m${half} (v128.or (local.get $m${half}) (v128.load offset=${half} (local.get $at))))
           (v128.store offset=${half} (local.get $at) (local.get $m${half}))`,
           )}
-          (br_if $accumulate (i32.gt_u (local.get $at) (local.get $masks))))))
-      ${advance('entry', 16)}
-      (br $slots))))`;
+          (br_if $accumulate (i32.gt_u (local.get $at) (local.get $masks))))))`,
+    )})`;
 
 /** Makes the masks of category tests. An entry is its mask, a count, and that many masks of the ranks that go left. */
 const MASK_SETS = `
   (func (export "maskSets") (param $entry i32) (param $end i32)
     (local $mask i32) (local $last i32) (local $m0 v128) (local $m16 v128)
-    (block $done (loop $sets
-      (br_if $done (i32.ge_u (local.get $entry) (local.get $end)))
+    ${eachEntry(
+      8,
+      `
       (local.set $mask (i32.load (local.get $entry)))
       (local.set $last (i32.add (local.get $entry) (i32.shl (i32.load offset=4 (local.get $entry)) (i32.const 2))))
       ${eachHalf((half) => `(local.set $m${half} (v128.const i64x2 0 0))`)}
@@ -55,9 +56,8 @@ const MASK_SETS = `
         ${eachHalf((half) => `(local.set $m${half} (v128.or (local.get $m${half}) (v128.load offset=${half} (i32.load offset=8 (local.get $entry)))))`)}
         ${advance('entry', 4)}
         (br $members)))
-      ${eachHalf((half) => `(v128.store offset=${half} (local.get $mask) (v128.not (local.get $m${half})))`)}
-      ${advance('entry', 8)}
-      (br $sets))))`;
+      ${eachHalf((half) => `(v128.store offset=${half} (local.get $mask) (v128.not (local.get $m${half})))`)}`,
+    )})`;
 
 /** Divides the rows that reach each split of a level. The last level's children are not needed, only who went right. */
 function splitLevel(keepsChildren: boolean): string {
@@ -83,7 +83,7 @@ function splitLevel(keepsChildren: boolean): string {
 }
 
 /** Appends one bit to each row's path: the top bit of each byte is a row's, and doubling brings up the next row's. */
-const EXTEND_PATHS = Array.from({ length: 8 }, (_, bit) =>
+const EXTEND_PATHS = repeat(8, (bit) =>
   eachHalf((half) => {
     const place = `offset=${PATHS + bit * MASK_BYTES + half} (i32.const 0)`;
     return `
@@ -93,7 +93,7 @@ const EXTEND_PATHS = Array.from({ length: 8 }, (_, bit) =>
         (i8x16.lt_s (local.get $went${half}) (v128.const i64x2 0 0))))
       (local.set $went${half} (i8x16.add (local.get $went${half}) (local.get $went${half})))`;
   }),
-).join('\n');
+);
 
 /** WebAssembly has no prefetch, so this reads a byte of each cache line, and stores something lest the reads be dropped. */
 const READ_AHEAD = `
@@ -113,7 +113,7 @@ const SLICE = `
     (local $levels i32) (local $levelEnd i32) (local $test i32) (local $own i32) (local $left i32)
     (local $here v128) (local $right v128) (local $went0 v128) (local $went16 v128)
     (local $entry i32) (local $end i32) (local $read i32)
-    ${Array.from({ length: CHUNK_ROWS / 16 }, (_, at) => `(v128.store offset=${PATHS + 16 * at} (i32.const 0) (v128.const i64x2 0 0))`).join('\n')}
+    ${repeat(CHUNK_ROWS / 16, (at) => `(v128.store offset=${PATHS + 16 * at} (i32.const 0) (v128.const i64x2 0 0))`)}
     (local.set $levels (i32.load (local.get $program)))
     ${advance('program', 12)}
     ${READ_AHEAD}
