@@ -1,7 +1,7 @@
 import { parseTimestamp } from '../../shared/frame/time.ts';
 import type { Scalar } from '../../shared/frame/types.ts';
 import type { ModelOutput } from '../../shared/pipeline/types.ts';
-import { literal } from '../../shared/table/index.ts';
+import { literalList } from '../../shared/table/sql.ts';
 
 /** A way to compare a label with the classes by value, since files spell one class as 1, 1.0 or true. */
 interface Reading {
@@ -47,7 +47,7 @@ export function encodeLabel(value: string, output: ModelOutput, missing: readonl
   const { classes } = output;
   const reading = readingFor(classes);
   const key = reading ? reading.ofLabel(value) : `CAST(${value} AS VARCHAR)`;
-  const list = (items: readonly Scalar[]): string => `[${items.map((item) => literal(String(item)))}]`;
+  const list = (items: readonly Scalar[]): string => literalList(items.map(String));
   const known = reading ? `${list(classes.map(reading.ofClass))}::DOUBLE[]` : list(classes);
   const absent = reading ? `NOT isfinite(${key})` : `list_contains(${list(missing)}::VARCHAR[], ${key})`;
   const other = `CASE WHEN ${value} IS NULL OR ${absent} THEN NULL ELSE ${classes.length} END`;

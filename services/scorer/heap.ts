@@ -8,10 +8,16 @@ export function steadyHeap(): void {
   setFlagsFromString('--min-semi-space-size=16');
 }
 
+/** The memory that can be handed over with a body: its own, unless it shares a pool with others. */
+export function transferable({ buffer, length }: Buffer): ArrayBuffer[] {
+  return buffer.byteLength === length ? [buffer as ArrayBuffer] : [];
+}
+
 /**
  * Frees a body that has been answered. One that waited in a queue has outlived V8's quick collections, and its bytes
  * would stay until a full one. Moving them to a new buffer that nobody holds lets the next quick one take them.
  */
-export function release({ buffer, length }: Buffer): void {
-  if (buffer.byteLength === length && length > 0) structuredClone(buffer, { transfer: [buffer as ArrayBuffer] });
+export function release(body: Buffer): void {
+  const transfer = transferable(body);
+  if (transfer.length > 0 && body.length > 0) structuredClone(transfer, { transfer });
 }

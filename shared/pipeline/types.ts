@@ -40,7 +40,7 @@ export interface Model {
    * along with `known` ones, which are rows that the caller already failed to read.
    */
   score(frame: Frame, known?: readonly RowProblem[]): Scores;
-  /** Binds columns once, for a caller that refills them: finding them by name costs more than scoring one row's trees. */
+  /** Finds the columns once, for a caller that refills them: for one row, the lookups are a large share of the work. */
   bind(columns: Frame['columns'], onProblem?: ProblemListener): BoundModel;
 }
 

@@ -1,4 +1,5 @@
 import { isNumberColumn } from '../frame/types.ts';
+import { reject } from './reject.ts';
 import type { AssemblerStage } from './specs.ts';
 import type { StageDefinition } from './stage.ts';
 import { vectorOf } from './vector.ts';
@@ -18,8 +19,7 @@ export const assembler: StageDefinition<AssemblerStage> = {
 
     function refuse(row: number, column: string, isNull: boolean): void {
       const cause = `the value is ${isNull ? 'missing' : 'not a number'}, and this model needs one`;
-      if (invalid === 'skip') scope.report.skip(row, column, cause);
-      else scope.report.fail(row, column, cause);
+      reject(scope.report, invalid, row, column, cause);
     }
 
     return {

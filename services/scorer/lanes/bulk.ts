@@ -3,6 +3,7 @@ import { ForesailError, messageOf } from '../../../shared/errors.ts';
 import type { Logger } from '../../../shared/http/index.ts';
 import { builtPath } from '../../../shared/paths.ts';
 import { type Engine, type EngineSetup, failureReply, type Job, type Reply, type ShadowOutcome } from '../engine.ts';
+import { transferable } from '../heap.ts';
 import type { TallyCounts } from '../tally.ts';
 import { Backlog } from './backlog.ts';
 import type { Lane, ShadowObserver } from './lane.ts';
@@ -80,13 +81,8 @@ export class BulkLane implements Lane {
     const next = this.running ? undefined : this.queue.shift();
     if (!next) return;
     this.running = { ...next, withShadow: wasIdle };
-    const { buffer } = next.job.body;
-    const ownsMemory = buffer.byteLength === next.job.body.length;
     this.worker ??= this.startWorker();
-    this.worker.postMessage(
-      { job: next.job, withShadow: wasIdle } satisfies BulkRequest,
-      ownsMemory ? [buffer as ArrayBuffer] : [],
-    );
+    this.worker.postMessage({ job: next.job, withShadow: wasIdle } satisfies BulkRequest, transferable(next.job.body));
   }
 
   private finish(reply: Reply, ms = 0): void {
