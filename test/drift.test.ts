@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { packagePath } from '../shared/paths.ts';
+import { packagePath } from '../shared/base/paths.ts';
 import { startPlatform } from './jobs/support.ts';
 import { describeWithReferenceData, referencePath } from './support/reference-data.ts';
 import { temporaryFolder } from './support/temporary.ts';

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { StoreCatalog } from '../shared/catalog/index.ts';
-import { openBlobUrl, openStore } from '../shared/store/index.ts';
+import { openRemote, openStore } from '../shared/store/index.ts';
 import { fileWith } from '../shared/table/table.support.ts';
 import { type Azurite, startAzurite } from './support/azurite.ts';
 import { runCli, runJson } from './support/cli.ts';
@@ -44,7 +44,7 @@ it('prints what the scorer answers, with rejected rows on standard error', async
 it.each(['az://data/in', 'wasbs://data@devstoreaccount1.blob.core.windows.net/in/part-*.csv'])(
   'scores %s back into blob storage',
   async (input) => {
-    const { store } = openBlobUrl('az://data', env);
+    const { store } = openRemote('az://data', env);
     const blobs = {
       'in/part-0.csv': csvOf(records.slice(0, 4)),
       'in/part-1.csv': `${csvOf(records.slice(4))}\ncut`,

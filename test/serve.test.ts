@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { writeBundleFolder } from '../shared/bundle/index.ts';
+import { writeBundleFolder } from '../shared/catalog/bundle-folder.ts';
 import { StoreCatalog } from '../shared/catalog/index.ts';
 import { openStore } from '../shared/store/index.ts';
 import { startAzurite } from './support/azurite.ts';

@@ -1,6 +1,6 @@
 // Three million flights, Parquet to Parquet, through a forest that Spark fitted and we imported.
 import { rmSync } from 'node:fs';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { literal } from '../../shared/table/index.ts';
 import { withSession } from './models.ts';
 import { type Finding, figure, foresail, kept, type Measured, median, peer, timeFinding, workPath } from './tools.ts';

@@ -1,10 +1,10 @@
 // Fitting on all cores, from rows in memory to a model, as the peers' `fit` calls do.
 import { fit as fitModel, type ModelSpec, type TrainingSet } from '../../services/trainer/learners/index.ts';
-import type { Frame, NumberColumn } from '../../shared/frame/types.ts';
-import { evaluate } from '../../shared/metrics/index.ts';
-import { compileModel } from '../../shared/pipeline/model.ts';
-import type { Stage } from '../../shared/stages/index.ts';
-import type { Block } from '../../shared/stages/vector.ts';
+import type { Block } from '../../shared/model/execution/vector.ts';
+import type { Frame, NumberColumn } from '../../shared/model/frame/types.ts';
+import { evaluate } from '../../shared/model/metrics/index.ts';
+import { compileModel } from '../../shared/model/pipeline/model.ts';
+import type { Stage } from '../../shared/model/stages/index.ts';
 import { literal, readFrame } from '../../shared/table/index.ts';
 import { TAXI_FEATURES, taxiFile, withSession } from './models.ts';
 import { type Finding, median, peer, timeFinding } from './tools.ts';

@@ -1,10 +1,10 @@
 // Fits, loads and scores one model on made-up rows, in a process of its own so that its peak memory is its own.
 import { fit, type ModelSpec } from '../../services/trainer/learners/index.ts';
-import { openBundle, sealBundle } from '../../shared/bundle/index.ts';
-import { type Field, numberColumn } from '../../shared/frame/types.ts';
-import { mix32, seededRandom } from '../../shared/random.ts';
-import type { Stage } from '../../shared/stages/index.ts';
-import type { Block } from '../../shared/stages/vector.ts';
+import { mix32, seededRandom } from '../../shared/base/random.ts';
+import { openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
+import type { Block } from '../../shared/model/execution/vector.ts';
+import { type Field, numberColumn } from '../../shared/model/frame/types.ts';
+import type { Stage } from '../../shared/model/stages/index.ts';
 import { median, timeRound } from './tools.ts';
 
 export interface GrowthCase {

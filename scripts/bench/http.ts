@@ -1,5 +1,5 @@
 // Servers on one core and wrk on the other, one row to a request over 32 connections.
-import type { Prediction } from '../../shared/pipeline/types.ts';
+import type { Prediction } from '../../shared/model/pipeline/types.ts';
 import { type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
 import { KEY, type Server, startBare, startMlflow, startMlserver, startScorer } from './servers.ts';
 import { type Finding, figure, median, requireAgreement } from './tools.ts';

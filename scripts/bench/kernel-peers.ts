@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { BATCH_ROWS } from './models.ts';
 import { kept, pythonTool, QUIET_PEERS, ROUND_MS } from './tools.ts';
 

@@ -1,14 +1,14 @@
 // Scoring on one thread. We start from typed input columns and run every stage; peers get ready float32 features.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openBundle, sealBundle } from '../../shared/bundle/index.ts';
-import { cellWriter } from '../../shared/frame/convert.ts';
-import { allocateColumn, type Field, type Frame } from '../../shared/frame/types.ts';
-import { prune } from '../../shared/pipeline/prune.ts';
-import { compileTransform } from '../../shared/pipeline/transform.ts';
-import type { Scores } from '../../shared/pipeline/types.ts';
-import type { TreesStage } from '../../shared/stages/specs.ts';
-import { readRow } from '../../shared/stages/vector.ts';
+import { openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
+import { readRow } from '../../shared/model/execution/vector.ts';
+import { cellWriter } from '../../shared/model/frame/convert.ts';
+import { allocateColumn, type Field, type Frame } from '../../shared/model/frame/types.ts';
+import { prune } from '../../shared/model/pipeline/prune.ts';
+import { compileTransform } from '../../shared/model/pipeline/transform.ts';
+import type { Scores } from '../../shared/model/pipeline/types.ts';
+import type { TreesStage } from '../../shared/model/stages/specs.ts';
 import { type Kind, onnxForNode, type Scorer, STRIDES, startPythonPeers } from './kernel-peers.ts';
 import { BATCH_ROWS, type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
 import { type Finding, median, onOneCore, requireAgreement, timeFinding, timeRound, workPath } from './tools.ts';

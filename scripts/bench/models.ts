@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { convertModel } from '../../services/trainer/importers/index.ts';
-import { type BundleDraft, sealBundle } from '../../shared/bundle/index.ts';
+import { convertModel } from '../../services/importer/index.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { type BundleDraft, sealBundle } from '../../shared/model/bundle/index.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { literal, openSession, type Session } from '../../shared/table/index.ts';
 import { kept, peer, referenceData, workPath } from './tools.ts';

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { packagePath } from '../../shared/paths.ts';
-import { type ScorerSettings, scorerEnvironment } from '../../shared/scorer-settings.ts';
+import { packagePath } from '../../shared/base/paths.ts';
+import { type ScorerSettings, scorerEnvironment } from '../../shared/runtime/scorer-settings.ts';
 import { freePort } from '../../test/support/free-port.ts';
 import { benchProgram, pythonTool, QUIET_PEERS, workPath } from './tools.ts';
 

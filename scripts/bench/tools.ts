@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { builtPath, packagePath } from '../../shared/paths.ts';
+import { builtPath, packagePath } from '../../shared/base/paths.ts';
 
 /** One line of the report. */
 export interface Finding {

@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { sha256 } from '../../shared/bundle/index.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { sha256 } from '../../shared/base/hash.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { KEY } from './servers.ts';
 import { workPath } from './tools.ts';
 

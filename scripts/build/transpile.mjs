@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { dist, filesUnder, root, writeIfChanged } from './files.mjs';
 
-const NOT_SHIPPED = /\.(test|support|d)\.ts$|\/(fixtures|__pycache__|console\/app)\//;
-const COPIED = /\.(py|css|html|txt)$/;
+const NOT_SHIPPED = /\.(test|support)\.ts$|\/(fixtures|__pycache__|console\/app)\//;
+const COPIED = /\.(py|css|html|txt|d\.ts)$/;
 
 /** Leaves every import as it is, except that a source file's name becomes its built file's. */
 const keepImports = {
@@ -21,7 +21,7 @@ export async function transpile() {
   const paths = (await filesUnder('shared', 'services')).filter((path) => !NOT_SHIPPED.test(path));
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: paths.filter((path) => path.endsWith('.ts')),
+    entryPoints: paths.filter((path) => path.endsWith('.ts') && !COPIED.test(path)),
     outbase: root,
     outdir: dist,
     bundle: true,

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { parseAllDocuments, stringify } from 'yaml';
-import { resourceDefinition } from '../../shared/kubernetes/definition.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
+import { resourceDefinition } from '../../shared/runtime/kubernetes/definition.ts';
 import { dashboard } from './dashboard.ts';
 import { VALUES_SCHEMA } from './values-schema.ts';
 

@@ -1,4 +1,4 @@
-import { type JsonSchema, objectSchema } from '../../shared/schema/types.ts';
+import { type JsonSchema, objectSchema } from '../../shared/base/schema/types.ts';
 
 const text = { type: 'string' };
 const flag = { type: 'boolean' };

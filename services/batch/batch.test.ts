@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { type Bundle, openBundle, sealBundle } from '../../shared/bundle/index.ts';
-import { recordReader } from '../../shared/frame/records.ts';
-import { toPredictions } from '../../shared/pipeline/predictions.ts';
+import { type Bundle, openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
+import { recordReader } from '../../shared/model/frame/records.ts';
+import { toPredictions } from '../../shared/model/pipeline/predictions.ts';
 import { resolveSource, sourceOf } from '../../shared/table/index.ts';
 import { fileWith, folderWith, read } from '../../shared/table/table.support.ts';
 import { lineBundle } from '../../test/support/line-models.ts';

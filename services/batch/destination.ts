@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { constants } from 'node:fs';
-import { access, copyFile, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { access, copyFile, mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { invalid, messageOf, quoteValue } from '../../shared/errors.ts';
-import { redact } from '../../shared/redact.ts';
-import { isBlobUrl, openBlobUrl } from '../../shared/store/index.ts';
+import { invalid, messageOf, quoteValue } from '../../shared/base/errors.ts';
+import { redact } from '../../shared/base/redact.ts';
+import { canonicalLocation, isRemote, openRemote, requireSupportedLocation } from '../../shared/store/index.ts';
 import type { Source } from '../../shared/table/index.ts';
 import type { OutputFormat } from './types.ts';
 
@@ -67,7 +67,7 @@ async function onDisk(location: string): Promise<Destination> {
 }
 
 async function inBlobStorage(url: string): Promise<Destination> {
-  const { store, key } = openBlobUrl(url);
+  const { store, key } = openRemote(url);
   // Finds a bad name or credential now, rather than after all the work.
   await store.head(key);
   return {
@@ -77,21 +77,13 @@ async function inBlobStorage(url: string): Promise<Destination> {
   };
 }
 
-async function identityOf(location: string): Promise<string> {
-  if (!isBlobUrl(location)) return realpath(location).catch(() => location);
-  const { store, key } = openBlobUrl(location);
-  return `${store.location}/${key}`;
-}
-
 /** Checks that a path or blob URL can be written, and that it is none of the input's files. */
 export async function openDestination(place: string, input: Source): Promise<Destination> {
-  if (!isBlobUrl(place) && /^[a-z][a-z0-9+]+:\/\//i.test(place)) {
-    throw invalid('invalid_location', `Output goes to disk, az:// or wasb(s)://, not to ${quoteValue(redact(place))}.`);
-  }
-  const destination = await (isBlobUrl(place) ? inBlobStorage(place) : onDisk(resolve(place)));
-  const identity = await identityOf(destination.location);
+  requireSupportedLocation('The output', place);
+  const destination = await (isRemote(place) ? inBlobStorage(place) : onDisk(resolve(place)));
+  const identity = canonicalLocation(destination.location);
   for (const { location } of input.files) {
-    if ((await identityOf(location)) !== identity) continue;
+    if (canonicalLocation(location) !== identity) continue;
     throw invalid('output_is_input', `${destination.location} is one of the input files. Write the output elsewhere.`);
   }
   return destination;

@@ -1,6 +1,6 @@
-import type { Column, Field, Frame, NumberColumn, RowProblem, StringColumn } from '../../shared/frame/types.ts';
-import { toPredictions } from '../../shared/pipeline/predictions.ts';
-import type { Model, Scores } from '../../shared/pipeline/types.ts';
+import type { Column, Field, Frame, NumberColumn, RowProblem, StringColumn } from '../../shared/model/frame/types.ts';
+import { toPredictions } from '../../shared/model/pipeline/predictions.ts';
+import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
 import { type PackedFrame, unpackFrame } from '../../shared/table/packed-frame.ts';
 
 /** Where a model's input, and its label, stand in the frames. The name is in hexadecimal since SQL ignores letter case. */

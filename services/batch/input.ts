@@ -1,6 +1,6 @@
-import type { OpenedBundle } from '../../shared/bundle/index.ts';
-import { ForesailError, invalid } from '../../shared/errors.ts';
-import { PREDICTION_FIELDS } from '../../shared/pipeline/predictions.ts';
+import { ForesailError, invalid } from '../../shared/base/errors.ts';
+import type { OpenedBundle } from '../../shared/model/bundle/index.ts';
+import { PREDICTION_FIELDS } from '../../shared/model/pipeline/predictions.ts';
 import {
   identifier,
   openTable,

@@ -1,6 +1,6 @@
-import { parseTimestamp } from '../../shared/frame/time.ts';
-import type { Scalar } from '../../shared/frame/types.ts';
-import type { ModelOutput } from '../../shared/pipeline/types.ts';
+import { parseTimestamp } from '../../shared/model/frame/time.ts';
+import type { Scalar } from '../../shared/model/frame/types.ts';
+import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import { literalList } from '../../shared/table/sql.ts';
 
 /** A way to compare a label with the classes by value, since files spell one class as 1, 1.0 or true. */

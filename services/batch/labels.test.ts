@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { sealBundle } from '../../shared/bundle/index.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
 import { fileWith } from '../../shared/table/table.support.ts';
 import { lineBundle } from '../../test/support/line-models.ts';
 import { temporaryFolder } from '../../test/support/temporary.ts';

@@ -1,7 +1,7 @@
-import type { BundleInfo } from '../../shared/bundle/types.ts';
-import { ForesailError, messageOf } from '../../shared/errors.ts';
-import { referencedColumns } from '../../shared/expressions/parse.ts';
-import type { ModelOutput } from '../../shared/pipeline/types.ts';
+import { ForesailError, messageOf } from '../../shared/base/errors.ts';
+import type { BundleInfo } from '../../shared/model/bundle/types.ts';
+import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
+import { referencedColumns } from '../../shared/table/expressions/parse.ts';
 import {
   checkQuery,
   identifier,

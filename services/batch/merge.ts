@@ -4,7 +4,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
-import { createEvaluator } from '../../shared/metrics/index.ts';
+import { createEvaluator } from '../../shared/model/metrics/index.ts';
 import { literal, openSession, type RejectedRow, type Session, type Source } from '../../shared/table/index.ts';
 import { formatOf } from './destination.ts';
 import { encodeOutcomes, readOutcomes } from './outcome-file.ts';

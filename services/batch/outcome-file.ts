@@ -1,6 +1,6 @@
 // A shard's labels and predictions, frame by frame. Areas under curves cannot be averaged, so a merge measures afresh.
 import { closeSync, openSync, readSync } from 'node:fs';
-import type { Outcomes } from '../../shared/metrics/index.ts';
+import type { Outcomes } from '../../shared/model/metrics/index.ts';
 
 /** All doubles: the model's position, the rows and the probabilities' count; then labels, predictions, probabilities. */
 export function encodeOutcomes(model: number, { rows, label, prediction, probability }: Outcomes): Uint8Array {

@@ -1,6 +1,6 @@
-import type { BundleInfo } from '../../shared/bundle/types.ts';
-import { invalid } from '../../shared/errors.ts';
-import type { Field } from '../../shared/frame/types.ts';
+import { invalid } from '../../shared/base/errors.ts';
+import type { BundleInfo } from '../../shared/model/bundle/types.ts';
+import type { Field } from '../../shared/model/frame/types.ts';
 import type { ReadSettings, WantedColumn } from '../../shared/table/index.ts';
 
 /** The `prepare` SQL that the models share. */

@@ -1,6 +1,6 @@
-import { type Bundle, openBundle } from '../../shared/bundle/index.ts';
-import { cellValue } from '../../shared/frame/convert.ts';
-import type { Field } from '../../shared/frame/types.ts';
+import { type Bundle, openBundle } from '../../shared/model/bundle/index.ts';
+import { cellValue } from '../../shared/model/frame/convert.ts';
+import type { Field } from '../../shared/model/frame/types.ts';
 import {
   openSession,
   openTable,

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { invalid } from '../../shared/errors.ts';
+import { invalid } from '../../shared/base/errors.ts';
 import {
   describeRejected,
   type ReadSettings,

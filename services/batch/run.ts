@@ -1,7 +1,7 @@
 import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { openBundle } from '../../shared/bundle/index.ts';
-import { invalid } from '../../shared/errors.ts';
+import { invalid } from '../../shared/base/errors.ts';
+import { openBundle } from '../../shared/model/bundle/index.ts';
 import { openSession, type RejectedRow, resolveSource } from '../../shared/table/index.ts';
 import { formatOf } from './destination.ts';
 import { openInput } from './input.ts';

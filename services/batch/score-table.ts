@@ -1,7 +1,7 @@
 import { BOOLEAN, DOUBLE, type DuckDBAppender, DuckDBDataChunk, type DuckDBType, VARCHAR } from '@duckdb/node-api';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
-import { describeProblem } from '../../shared/pipeline/predictions.ts';
-import type { ModelOutput } from '../../shared/pipeline/types.ts';
+import { describeProblem } from '../../shared/model/pipeline/predictions.ts';
+import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import type { Session } from '../../shared/table/index.ts';
 import type { ScoredFrame } from './frame-scorer.ts';
 

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { type Bundle, openBundle } from '../../shared/bundle/index.ts';
+import { type Bundle, openBundle } from '../../shared/model/bundle/index.ts';
 import type { PackedFrame } from '../../shared/table/packed-frame.ts';
 import { frameScorer, type LineShape } from './frame-scorer.ts';
 

@@ -1,5 +1,5 @@
-import type { OpenedBundle } from '../../shared/bundle/index.ts';
-import { ForesailError } from '../../shared/errors.ts';
+import { ForesailError } from '../../shared/base/errors.ts';
+import type { OpenedBundle } from '../../shared/model/bundle/index.ts';
 import { type Session, streamPackedFrames } from '../../shared/table/index.ts';
 import { frameScorer, type LineShape, type ScoredFrame } from './frame-scorer.ts';
 import type { BatchInput } from './input.ts';

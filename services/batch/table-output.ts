@@ -1,5 +1,5 @@
-import type { Scalar } from '../../shared/frame/types.ts';
-import type { ModelOutput } from '../../shared/pipeline/types.ts';
+import type { Scalar } from '../../shared/model/frame/types.ts';
+import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import { identifier, literal, type Session } from '../../shared/table/index.ts';
 import type { BatchInput } from './input.ts';
 import { SCORES, scoreColumns } from './score-table.ts';
@@ -9,7 +9,7 @@ const FORMULA = '^[\\t\\r]|^\\s*[=+\\-@＝＋－＠]';
 const NUMBER = '[+-]?(\\d+([.,]\\d*)?|\\.\\d+)([eE][+-]?\\d+)?';
 
 /** An apostrophe in front makes a spreadsheet show the text instead. Numbers need none. */
-function defused(text: string): string {
+function escapeFormula(text: string): string {
   const risky = `regexp_matches(${text}, ${literal(FORMULA)}) AND NOT regexp_full_match(${text}, ${literal(NUMBER)})`;
   return `CASE WHEN ${risky} THEN '''' || ${text} ELSE ${text} END`;
 }
@@ -60,7 +60,7 @@ export async function writeTable(
   }));
   const columns = [...passed, ...answers].map(({ name, sql, text }) => {
     const heading = flat && new RegExp(FORMULA).test(name) ? `'${name}` : name;
-    return `${flat && text ? defused(sql) : sql} AS ${identifier(heading)}`;
+    return `${flat && text ? escapeFormula(sql) : sql} AS ${identifier(heading)}`;
   });
   const from = carried.length > 0 ? `(${carriedQuery}) POSITIONAL JOIN ${SCORES}` : SCORES;
   const options = flat ? `FORMAT csv, HEADER, DELIMITER '${format === 'tsv' ? '\t' : ','}'` : 'FORMAT parquet';

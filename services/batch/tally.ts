@@ -1,5 +1,5 @@
-import { createEvaluator, type Evaluator } from '../../shared/metrics/index.ts';
-import type { ModelOutput, Scores } from '../../shared/pipeline/types.ts';
+import { createEvaluator, type Evaluator } from '../../shared/model/metrics/index.ts';
+import type { ModelOutput, Scores } from '../../shared/model/pipeline/types.ts';
 import type { BatchModel, ModelSummary } from './types.ts';
 
 /** What one model made of the rows so far. */

@@ -1,7 +1,7 @@
-import type { Bundle } from '../../shared/bundle/types.ts';
-import type { Scalar } from '../../shared/frame/types.ts';
-import type { Metrics, Outcomes } from '../../shared/metrics/index.ts';
-import type { Progress } from '../../shared/progress.ts';
+import type { Progress } from '../../shared/base/progress.ts';
+import type { Bundle } from '../../shared/model/bundle/types.ts';
+import type { Scalar } from '../../shared/model/frame/types.ts';
+import type { Metrics, Outcomes } from '../../shared/model/metrics/index.ts';
 import type { ReadSettings, RejectedRow, Source } from '../../shared/table/index.ts';
 
 export type OutputFormat = 'csv' | 'tsv' | 'parquet' | 'jsonl';

@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
-import type { Bundle } from '../../shared/bundle/types.ts';
-import { builtPath } from '../../shared/paths.ts';
+import { builtPath } from '../../shared/base/paths.ts';
+import type { Bundle } from '../../shared/model/bundle/types.ts';
 import { buffersOf, type PackedFrame } from '../../shared/table/packed-frame.ts';
 import type { LineShape, ScoredFrame } from './frame-scorer.ts';
 

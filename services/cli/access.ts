@@ -1,6 +1,6 @@
+import { ForesailError, invalid, quoteValue } from '../../shared/base/errors.ts';
+import { RegistryCatalog, RegistryClient } from '../../shared/catalog/client/index.ts';
 import { type Catalog, isName, type RunRecord, StoreCatalog } from '../../shared/catalog/index.ts';
-import { RegistryCatalog, RegistryClient } from '../../shared/client/index.ts';
-import { ForesailError, invalid, quoteValue } from '../../shared/errors.ts';
 import { type Environment, openStore } from '../../shared/store/index.ts';
 
 /** For commands that only a registry can carry out. */

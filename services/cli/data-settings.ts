@@ -1,11 +1,11 @@
-import { invalid, quoteValue } from '../../shared/errors.ts';
+import { invalid, quoteValue } from '../../shared/base/errors.ts';
 import type { ReadSettings } from '../../shared/table/index.ts';
 
 /** `--set data.dateOrder=dmy` and the like, with values as a pipeline file would spell them. */
 export async function dataSettings(assignments: readonly string[] = []): Promise<ReadSettings> {
   if (assignments.length === 0) return {};
   const { parse } = await import('yaml');
-  const { validator } = await import('../../shared/schema/index.ts');
+  const { validator } = await import('../../shared/base/schema/index.ts');
   const { readSettingsSchema } = await import('../../shared/table/index.ts');
   const entries = assignments.map((assignment) => {
     const [, key, text] = /^(?:data\.)?(\w+)=(.*)$/s.exec(assignment) ?? [];

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { ForesailError } from '../../shared/errors.ts';
+import { ForesailError } from '../../shared/base/errors.ts';
 import { printError } from './output.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

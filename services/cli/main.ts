@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { printError, printNote } from './output.ts';
+import { printNote } from '../../shared/base/stderr.ts';
+import { printError } from './output.ts';
 import { createProgram } from './program.ts';
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

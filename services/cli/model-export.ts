@@ -1,7 +1,8 @@
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { type Bundle, isBundleFolder, openBundle, writeBundleFolder } from '../../shared/bundle/index.ts';
-import { invalid, messageOf } from '../../shared/errors.ts';
+import { invalid, messageOf } from '../../shared/base/errors.ts';
+import { isBundleFolder, writeBundleFolder } from '../../shared/catalog/bundle-folder.ts';
+import { type Bundle, openBundle } from '../../shared/model/bundle/index.ts';
 
 /** Writes a proven bundle into a new or empty folder, or over an earlier export. Gives the folder's full path. */
 export async function exportBundle(bundle: Bundle, folder: string): Promise<string> {

@@ -1,6 +1,6 @@
-import type { BundleInfo, Manifest } from '../../shared/bundle/types.ts';
 import type { Catalog, ModelSummary, Resolved, Version } from '../../shared/catalog/types.ts';
-import type { ModelOutput } from '../../shared/pipeline/types.ts';
+import type { BundleInfo, Manifest } from '../../shared/model/bundle/types.ts';
+import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import { duration } from '../../shared/report/format.ts';
 import { formatTable } from './output.ts';
 
@@ -21,7 +21,7 @@ export function took({ startedAt, finishedAt }: { startedAt?: string; finishedAt
 
 /** Loads the whole bundle, so showing a version also proves that it is sound. */
 export async function showModel(catalog: Catalog, ref: string): Promise<ModelDetails> {
-  const { openBundle } = await import('../../shared/bundle/index.ts');
+  const { openBundle } = await import('../../shared/model/bundle/index.ts');
   const { bundle, ...resolved } = await catalog.load(ref);
   const { model, info } = openBundle(bundle);
   const version = resolved.name && resolved.version ? await catalog.getVersion(resolved.name, resolved.version) : {};

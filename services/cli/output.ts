@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
-import { ForesailError, messageOf } from '../../shared/errors.ts';
-import type { Progress } from '../../shared/progress.ts';
-import { redact, redactJson } from '../../shared/redact.ts';
+import { ForesailError, messageOf } from '../../shared/base/errors.ts';
+import { redact, redactJson } from '../../shared/base/redact.ts';
+import { printNote } from '../../shared/base/stderr.ts';
 
 export interface OutputOptions {
   json?: boolean;
@@ -27,26 +27,6 @@ export function formatTable(rows: readonly (readonly unknown[])[]): string {
         .trimEnd(),
     )
     .join('\n');
-}
-
-/** A remark on standard error, where it cannot spoil piped output. */
-export function printNote(text: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${text}\n`);
-}
-
-/** Progress on standard error: a line per step, updated in place on a terminal and every few seconds in a log. */
-export function stderrProgress(): Progress {
-  const interval = process.stderr.isTTY ? 100 : 3000;
-  let current = '';
-  let shownAt = 0;
-  return (step, done, total) => {
-    const continues = step === current;
-    if (continues && done !== total && Date.now() - shownAt < interval) return;
-    [current, shownAt] = [step, Date.now()];
-    const count = [done, total].flatMap((value) => value?.toLocaleString('en-US') ?? []).join(' of ');
-    const replace = continues && process.stderr.isTTY ? '\x1b[A\r\x1b[K' : '';
-    process.stderr.write(`${replace}${step}${count ? `: ${count}` : ''}\n`);
-  };
 }
 
 /** Explains a failure on standard error, and under --json also gives it as the command's one value. */

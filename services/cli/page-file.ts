@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
-import { invalid, messageOf } from '../../shared/errors.ts';
+import { invalid, messageOf } from '../../shared/base/errors.ts';
 
 /** A parser for `--out`. Insisting on the extension keeps a slip from overwriting a data or pipeline file. */
 export function pageName(text: string): string {

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { printNote } from '../../shared/base/stderr.ts';
 import { MAX_LIMIT } from '../../shared/catalog/paging.ts';
 import type { Page, PageRequest } from '../../shared/catalog/types.ts';
 import { wholeNumber } from './arguments.ts';
-import { type OutputOptions, printNote } from './output.ts';
+import type { OutputOptions } from './output.ts';
 
 export interface ListOptions extends OutputOptions {
   limit?: number;

@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { packageVersion } from '../../shared/paths.ts';
+import { packageVersion } from '../../shared/base/paths.ts';
 
 interface CommandModule {
   register(program: Command): void;

@@ -1,4 +1,5 @@
 import type { Comparison } from '../../shared/report/comparison.ts';
+import { type ColumnProfile, type DataProfile, isTime } from '../../shared/report/data-profile.ts';
 import {
   counted,
   duration,
@@ -9,7 +10,6 @@ import {
   shorten,
   valueText,
 } from '../../shared/report/format.ts';
-import { type ColumnProfile, type DataProfile, isTime } from '../../shared/report/profile/types.ts';
 import { formatTable } from './output.ts';
 
 const BLOCKS = '▁▂▃▄▅▆▇█';
@@ -25,7 +25,7 @@ export function describeComparison({ runs, metrics, rows, settings, warnings }: 
     `${split} ${name}`,
     ...values.map((value, at) => score(value) + (best.includes(at) ? ' *' : '')),
   ]);
-  // Paths tend to differ at their ends.
+  // Paths reconcile to differ at their ends.
   const brief = (path: string, text: string) =>
     path === 'data.path' && text.length > 32 ? `…${cell(text.slice(-31))}` : cell(text);
   const differences = settings.map(({ path, values }) => [

@@ -1,5 +1,5 @@
-import { METRIC_NAMES, type Metrics } from '../../shared/metrics/index.ts';
-import type { Tuning } from '../../shared/metrics/run-report.ts';
+import { METRIC_NAMES, type Metrics } from '../../shared/model/metrics/index.ts';
+import type { Tuning } from '../../shared/model/metrics/run-report.ts';
 import { score } from '../../shared/report/format.ts';
 import type { TrainOutcome } from '../trainer/index.ts';
 import { formatTable } from './output.ts';

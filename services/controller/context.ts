@@ -1,6 +1,6 @@
-import type { Logger } from '../../shared/http/index.ts';
-import type { Cluster, Installation } from '../../shared/kubernetes/index.ts';
-import type { ModelResolver } from '../../shared/serving/resolver.ts';
+import type { Logger } from '../../shared/runtime/http/index.ts';
+import type { Cluster, Installation } from '../../shared/runtime/kubernetes/index.ts';
+import type { ModelResolver } from '../../shared/runtime/serving/resolver.ts';
 
 /** What every reconcile step works with. */
 export interface Context {

@@ -1,5 +1,5 @@
 import { type V1Lease, V1MicroTime } from '@kubernetes/client-node';
-import { isKind, KINDS, typeOf } from '../../shared/kubernetes/index.ts';
+import { isKind, KINDS, typeOf } from '../../shared/runtime/kubernetes/index.ts';
 import type { Context } from './context.ts';
 import { pause } from './pause.ts';
 

@@ -1,10 +1,10 @@
 import { hostname } from 'node:os';
+import { invalid, messageOf } from '../../shared/base/errors.ts';
+import { wholeSetting } from '../../shared/base/settings.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { invalid, messageOf } from '../../shared/errors.ts';
-import { createLogger, newSecret, serveMetrics, shutdownOnSignal } from '../../shared/http/index.ts';
-import { connectCluster, readInstallation } from '../../shared/kubernetes/index.ts';
-import { ModelResolver } from '../../shared/serving/resolver.ts';
-import { wholeSetting } from '../../shared/settings.ts';
+import { createLogger, newSecret, serveMetrics, shutdownOnSignal } from '../../shared/runtime/http/index.ts';
+import { connectCluster, readInstallation } from '../../shared/runtime/kubernetes/index.ts';
+import { ModelResolver } from '../../shared/runtime/serving/resolver.ts';
 import { openStore } from '../../shared/store/index.ts';
 import type { Context } from './context.ts';
 import { control } from './control.ts';

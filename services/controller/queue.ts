@@ -1,5 +1,5 @@
 const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 30_000;
+const MAX_RETRY_MS = 30_000;
 
 /** Runs `work` for names as they are added: never twice at once for one name, and again with backoff if it throws. */
 export class WorkQueue {
@@ -46,7 +46,7 @@ export class WorkQueue {
     try {
       await this.#work(name);
     } catch {
-      const delay = Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
+      const delay = Math.min(FIRST_RETRY_MS * 2 ** failures, MAX_RETRY_MS);
       this.#retries.set(name, { failures: failures + 1, timer: setTimeout(() => this.add(name), delay) });
     }
     this.#running.delete(name);

@@ -1,8 +1,14 @@
 import type { V1Pod } from '@kubernetes/client-node';
-import { messageOf } from '../../shared/errors.ts';
-import { isKind, isPodReady, KINDS, type ScoringService, SERVICE_LABEL } from '../../shared/kubernetes/index.ts';
-import type { ServiceStatus } from '../../shared/serving/status.ts';
-import { type Observation, type Problem, type Rollout, summarize } from '../../shared/serving/summarize.ts';
+import { messageOf } from '../../shared/base/errors.ts';
+import {
+  isKind,
+  isPodReady,
+  KINDS,
+  type ScoringService,
+  SERVICE_LABEL,
+} from '../../shared/runtime/kubernetes/index.ts';
+import type { ServiceStatus } from '../../shared/runtime/serving/status.ts';
+import { type Observation, type Problem, type Rollout, summarize } from '../../shared/runtime/serving/summarize.ts';
 import type { Context } from './context.ts';
 import { urlOf } from './objects/network.ts';
 import { announceKeys } from './steps/announce-keys.ts';

@@ -1,12 +1,12 @@
 import { type KubernetesObject, Watch } from '@kubernetes/client-node';
-import type { Kind } from '../../shared/kubernetes/index.ts';
+import type { Kind } from '../../shared/runtime/kubernetes/index.ts';
 import type { Context } from './context.ts';
 import { pause } from './pause.ts';
 
 /** The server ends a watch after this long. One that outlives it has died silently, and is given up on. */
 const WATCH_SECONDS = 300;
 const GRACE_SECONDS = 30;
-const LONGEST_RETRY_MS = 15_000;
+const MAX_RETRY_MS = 15_000;
 
 export interface WatchOptions {
   kind: Kind;
@@ -51,7 +51,7 @@ export async function watchForever(context: Context, options: WatchOptions): Pro
     const err = await watchOnce(context, options);
     if (options.signal.aborted) return;
     if (err) context.log.warn({ err, kind: options.kind.kind }, 'A watch was dropped; opening another');
-    failures = Date.now() - started > LONGEST_RETRY_MS ? 0 : failures + 1;
-    await pause(Math.min(100 * 2 ** failures, LONGEST_RETRY_MS), options.signal);
+    failures = Date.now() - started > MAX_RETRY_MS ? 0 : failures + 1;
+    await pause(Math.min(100 * 2 ** failures, MAX_RETRY_MS), options.signal);
   }
 }

@@ -1,6 +1,6 @@
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from 'express';
-import { ForesailError } from '../../shared/errors.ts';
-import { errorHandler, type Logger, notFound, REQUEST_ID_HEADER, requestIds } from '../../shared/http/index.ts';
+import { ForesailError } from '../../shared/base/errors.ts';
+import { errorHandler, type Logger, notFound, REQUEST_ID_HEADER, requestIds } from '../../shared/runtime/http/index.ts';
 import { inputReader } from './input.ts';
 import type { RegistryMetrics } from './metrics.ts';
 import { type Route, successStatus } from './route.ts';

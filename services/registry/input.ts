@@ -1,10 +1,10 @@
 import express, { type Request, type Response } from 'express';
-import { ForesailError, invalid } from '../../shared/errors.ts';
-import { type JsonSchema, objectSchema, validator } from '../../shared/schema/index.ts';
+import { ForesailError, invalid } from '../../shared/base/errors.ts';
+import { type JsonSchema, objectSchema, validator } from '../../shared/base/schema/index.ts';
 import type { Route, RouteRequest } from './route.ts';
 
 const DEFAULT_BODY_BYTES = 1024 * 1024;
-const DEEPEST_JSON = 64;
+const MAX_JSON_DEPTH = 64;
 
 export const IDEMPOTENCY_KEY_SCHEMA: JsonSchema = {
   type: 'string',
@@ -48,8 +48,8 @@ function parseJson(req: Request, bytes: Buffer): unknown {
     const position = / at position \d+/.exec((error as Error).message)?.[0] ?? '';
     throw invalid('invalid_json', `The body is not valid JSON${position}.`);
   }
-  if (isTooDeep(value, DEEPEST_JSON))
-    throw invalid('invalid_json', `The body nests more than ${DEEPEST_JSON} levels deep.`);
+  if (isTooDeep(value, MAX_JSON_DEPTH))
+    throw invalid('invalid_json', `The body nests more than ${MAX_JSON_DEPTH} levels deep.`);
   return value;
 }
 

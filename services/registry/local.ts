@@ -1,5 +1,5 @@
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { createLogger, type Logger } from '../../shared/http/index.ts';
+import { createLogger, type Logger } from '../../shared/runtime/http/index.ts';
 import type { Environment } from '../../shared/store/index.ts';
 import { localJobs } from './jobs/index.ts';
 import { openRegistryStore, type RunningRegistry, startRegistry } from './server.ts';

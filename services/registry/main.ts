@@ -1,9 +1,10 @@
 // The registry image's entry point.
+
+import { invalid, messageOf } from '../../shared/base/errors.ts';
+import { wholeSetting } from '../../shared/base/settings.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { invalid, messageOf } from '../../shared/errors.ts';
-import { createLogger, shutdownOnSignal } from '../../shared/http/index.ts';
-import { connectCluster, readInstallation } from '../../shared/kubernetes/index.ts';
-import { wholeSetting } from '../../shared/settings.ts';
+import { createLogger, shutdownOnSignal } from '../../shared/runtime/http/index.ts';
+import { connectCluster, readInstallation } from '../../shared/runtime/kubernetes/index.ts';
 import { type JobApi, kubernetesJobs } from './jobs/index.ts';
 import { type Feature, openRegistryStore, startRegistry } from './server.ts';
 import { kubernetesServices } from './services/index.ts';

@@ -1,5 +1,5 @@
-import { packageVersion } from '../../shared/paths.ts';
-import { type JsonSchema, objectSchema } from '../../shared/schema/index.ts';
+import { packageVersion } from '../../shared/base/paths.ts';
+import { type JsonSchema, objectSchema } from '../../shared/base/schema/index.ts';
 import { IDEMPOTENCY_KEY_SCHEMA } from './input.ts';
 import { type Route, successStatus } from './route.ts';
 

@@ -1,6 +1,6 @@
-import { ForesailError } from '../../shared/errors.ts';
-import { packageVersion } from '../../shared/paths.ts';
-import { objectSchema } from '../../shared/schema/index.ts';
+import { ForesailError } from '../../shared/base/errors.ts';
+import { packageVersion } from '../../shared/base/paths.ts';
+import { objectSchema } from '../../shared/base/schema/index.ts';
 import { openApiDocument } from './openapi.ts';
 import type { Route } from './route.ts';
 

@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express';
-import type { JsonSchema } from '../../shared/schema/index.ts';
+import type { JsonSchema } from '../../shared/base/schema/index.ts';
 
 /** `read` takes either kind of token; `admin` takes only an admin token. */
 export type Access = 'public' | 'read' | 'admin';

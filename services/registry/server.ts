@@ -1,5 +1,5 @@
 import { StoreCatalog, type VersionUsers } from '../../shared/catalog/index.ts';
-import { type Listener, type Logger, listen, serveMetrics } from '../../shared/http/index.ts';
+import { type Listener, type Logger, listen, serveMetrics } from '../../shared/runtime/http/index.ts';
 import { type Environment, openStore, type Store } from '../../shared/store/index.ts';
 import { createApp } from './app.ts';
 import { catalogRoutes } from './catalog/index.ts';

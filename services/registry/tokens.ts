@@ -1,6 +1,6 @@
 import type { Request } from 'express';
-import { ForesailError, invalid } from '../../shared/errors.ts';
-import { bearerToken, newSecret, secretMatcher } from '../../shared/http/index.ts';
+import { ForesailError, invalid } from '../../shared/base/errors.ts';
+import { bearerToken, newSecret, secretMatcher } from '../../shared/runtime/http/index.ts';
 import { type Environment, readRecord, SECRETS, type Store, settleRecord } from '../../shared/store/index.ts';
 import type { Access } from './route.ts';
 

@@ -1,6 +1,6 @@
-import type { Logger } from '../../shared/http/index.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
-import { checkCandidate } from '../../shared/serving/compatibility.ts';
+import type { Logger } from '../../shared/runtime/http/index.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
+import { checkCandidate } from '../../shared/runtime/serving/compatibility.ts';
 import { Engine } from './engine.ts';
 import { BulkLane } from './lanes/bulk.ts';
 import { InlineLane } from './lanes/inline.ts';

@@ -1,8 +1,8 @@
 import { gunzipSync, inflateSync } from 'node:zlib';
-import { invalid } from '../../shared/errors.ts';
-import type { Scalar } from '../../shared/frame/types.ts';
-import { describeFailure } from '../../shared/http/errors.ts';
-import type { Scores } from '../../shared/pipeline/types.ts';
+import { invalid } from '../../shared/base/errors.ts';
+import type { Scalar } from '../../shared/model/frame/types.ts';
+import type { Scores } from '../../shared/model/pipeline/types.ts';
+import { describeFailure } from '../../shared/runtime/http/errors.ts';
 import { bodyTooLarge, checkRowCount, checkValueCount, type Limits } from './limits.ts';
 import type { ModelSource } from './load.ts';
 import { PROTOCOLS, type ProtocolName } from './protocols/index.ts';
@@ -17,7 +17,7 @@ export interface EngineSetup {
 }
 
 /** One scoring request, as data that can cross threads. */
-export interface Job extends Payload {
+export interface ScoringTask extends Payload {
   protocol: ProtocolName;
   /** A position in `Engine.models`. */
   model: number;
@@ -53,7 +53,7 @@ export function failureReply(protocol: ProtocolName, thrown: unknown): Reply {
   return { status, headers, body, code: error.code, stack: status === 500 ? (thrown as Error)?.stack : undefined };
 }
 
-function decompress({ body, compression }: Job, limits: Limits): Buffer {
+function decompress({ body, compression }: ScoringTask, limits: Limits): Buffer {
   if (compression === undefined) return body;
   try {
     return (compression === 'gzip' ? gunzipSync : inflateSync)(body, { maxOutputLength: limits.maxBodyBytes });
@@ -107,13 +107,13 @@ export class Engine {
     this.width = flatWidth(this.primary.model.inputs);
   }
 
-  answer(job: Job): Answer {
+  answer(task: ScoringTask): Answer {
     const { limits, shadow } = this;
-    const served = this.models[job.model];
+    const served = this.models[task.model];
     try {
-      const payload = job.compression ? { ...job, body: decompress(job, limits) } : job;
+      const payload = task.compression ? { ...task, body: decompress(task, limits) } : task;
       // Positional input always follows the primary's order, whichever model answers.
-      const { records, encode } = PROTOCOLS[job.protocol].decode(payload, this.primary.model.inputs, limits);
+      const { records, encode } = PROTOCOLS[task.protocol].decode(payload, this.primary.model.inputs, limits);
       checkRowCount(records.length, limits);
       checkValueCount(records.length * this.width, limits);
       const scores = served.score(records);
@@ -121,7 +121,7 @@ export class Engine {
       const reply = { status: 200, body, headers, rows: scores.rows };
       return { reply, shadow: shadow && (() => runShadow(shadow, records, served, scores)) };
     } catch (error) {
-      return { reply: failureReply(job.protocol, error) };
+      return { reply: failureReply(task.protocol, error) };
     }
   }
 }

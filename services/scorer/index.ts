@@ -1,10 +1,10 @@
 import { type Catalog, StoreCatalog } from '../../shared/catalog/index.ts';
-import { createLogger, type Logger, serveMetrics, shutdownOnSignal } from '../../shared/http/index.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
+import { createLogger, type Logger, serveMetrics, shutdownOnSignal } from '../../shared/runtime/http/index.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { steadyHeap } from './heap.ts';
 import { startReplicas } from './replicas.ts';
-import { type Answerer, fetcherFor, METRICS_CONTENT_TYPE, type Readiness, startServer } from './server.ts';
+import { fetcherFor, METRICS_CONTENT_TYPE, type Readiness, type RunningServer, startServer } from './server.ts';
 
 export interface ScorerOptions extends ScorerSettings {
   /** Default: the store that FORESAIL_STORE names. */
@@ -35,22 +35,22 @@ export async function startScorer({
     log.fatal('A scoring process ended unexpectedly.');
     process.exit(1);
   };
-  const answerer: Answerer =
+  const server: RunningServer =
     workers > 1 ? await startReplicas(workers, settings, fetch, lost) : await startServer(settings, fetch, log);
-  const source = { contentType: METRICS_CONTENT_TYPE, metrics: answerer.metrics };
-  const metricsListener = serveMetrics(source, { host, port: metricsPort }, { '/stats': answerer.stats });
+  const source = { contentType: METRICS_CONTENT_TYPE, metrics: server.metrics };
+  const metricsListener = serveMetrics(source, { host, port: metricsPort }, { '/stats': server.stats });
 
   async function close(): Promise<void> {
-    await answerer.close();
+    await server.close();
     await (await metricsListener.catch(() => undefined))?.close(1);
   }
 
   if (handleSignals)
-    shutdownOnSignal({ log, onDraining: answerer.drain, delaySeconds: settings.shutdownDelaySeconds, close });
+    shutdownOnSignal({ log, onDraining: server.drain, delaySeconds: settings.shutdownDelaySeconds, close });
   try {
-    const [readiness, { url: metricsUrl }] = await Promise.all([answerer.ready, metricsListener]);
-    log.info({ ...readiness, url: answerer.url, workers }, 'ready');
-    return { url: answerer.url, metricsUrl, ...readiness, close };
+    const [readiness, { url: metricsUrl }] = await Promise.all([server.ready, metricsListener]);
+    log.info({ ...readiness, url: server.url, workers }, 'ready');
+    return { url: server.url, metricsUrl, ...readiness, close };
   } catch (error) {
     await close();
     throw error;

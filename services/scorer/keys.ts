@@ -1,8 +1,8 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { invalid, messageOf } from '../../shared/errors.ts';
-import { type Logger, secretMatcher } from '../../shared/http/index.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
+import { invalid, messageOf } from '../../shared/base/errors.ts';
+import { type Logger, secretMatcher } from '../../shared/runtime/http/index.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 
 export interface Keys {
   accepts(candidate: string | undefined): boolean;

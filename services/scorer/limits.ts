@@ -1,5 +1,5 @@
-import { ForesailError } from '../../shared/errors.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
+import { ForesailError } from '../../shared/base/errors.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 
 export interface Limits {
   /** Applies before and after decompression. */

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Bundle, readBundleFolder } from '../../shared/bundle/index.ts';
+import { ForesailError, invalid } from '../../shared/base/errors.ts';
+import { readBundleFolder } from '../../shared/catalog/bundle-folder.ts';
 import type { Catalog } from '../../shared/catalog/index.ts';
-import type { ModelRole } from '../../shared/drift/index.ts';
-import { ForesailError, invalid } from '../../shared/errors.ts';
-import type { Logger } from '../../shared/http/index.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
+import type { Bundle } from '../../shared/model/bundle/index.ts';
+import type { ModelRole } from '../../shared/model/drift/index.ts';
+import type { Logger } from '../../shared/runtime/http/index.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 
 /** A model as fetched: plain data, so that each thread can compile its own copy. */
 export interface ModelSource {

@@ -1,8 +1,8 @@
 // The scorer as a process of its own, configured by variables: what a pod and `foresail up` run.
-import { messageOf } from '../../shared/errors.ts';
-import { createLogger } from '../../shared/http/index.ts';
-import { redact } from '../../shared/redact.ts';
-import { readScorerSettings } from '../../shared/scorer-settings.ts';
+import { messageOf } from '../../shared/base/errors.ts';
+import { redact } from '../../shared/base/redact.ts';
+import { createLogger } from '../../shared/runtime/http/index.ts';
+import { readScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 import { cpuLimit } from './cpus.ts';
 import { startScorer } from './index.ts';
 

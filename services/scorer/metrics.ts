@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { BinnedCounts, ScorerStats } from '../../shared/drift/index.ts';
+import type { BinnedCounts, ScorerStats } from '../../shared/model/drift/index.ts';
 import type { ServedModel } from './served-model.ts';
 import { Traffic, WINDOW } from './traffic.ts';
 

@@ -1,6 +1,6 @@
 // One of a scorer's several processes. They share its port, and the parent hands each the same models.
-import { ForesailError, messageOf } from '../../shared/errors.ts';
-import { createLogger } from '../../shared/http/index.ts';
+import { ForesailError, messageOf } from '../../shared/base/errors.ts';
+import { createLogger } from '../../shared/runtime/http/index.ts';
 import { steadyHeap } from './heap.ts';
 import type { ModelSource } from './load.ts';
 import type { FromReplica, ToReplica } from './replicas.ts';

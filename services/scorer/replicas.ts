@@ -1,12 +1,12 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { AggregatorRegistry } from 'prom-client';
-import { mergeStats, type ScorerStats } from '../../shared/drift/index.ts';
-import { type ErrorKind, ForesailError } from '../../shared/errors.ts';
-import { builtPath } from '../../shared/paths.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
+import { type ErrorKind, ForesailError } from '../../shared/base/errors.ts';
+import { builtPath } from '../../shared/base/paths.ts';
+import { mergeStats, type ScorerStats } from '../../shared/model/drift/index.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 import type { ModelSource } from './load.ts';
-import type { Answerer, ModelFetcher, Readiness } from './server.ts';
+import type { ModelFetcher, Readiness, RunningServer } from './server.ts';
 
 export type ToReplica =
   | { type: 'start'; settings: ScorerSettings }
@@ -53,7 +53,7 @@ export async function startReplicas(
   settings: ScorerSettings,
   fetch: ModelFetcher,
   onLost: () => void,
-): Promise<Answerer> {
+): Promise<RunningServer> {
   cluster.setupPrimary({ exec: builtPath('services/scorer/replica.worker.js'), args: [], serialization: 'advanced' });
   const replicas = Array.from({ length: count }, () => cluster.fork().setMaxListeners(0));
   const closing = new AbortController();

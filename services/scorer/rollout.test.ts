@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { sealBundle } from '../../shared/bundle/index.ts';
-import { summarizeTraffic } from '../../shared/drift/index.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
+import { summarizeTraffic } from '../../shared/model/drift/index.ts';
 import { randomTrips, TRIP, tipProbability, tripBundle, tripDraft } from '../../test/support/trip-model.ts';
 import { Engine } from './engine.ts';
 import { InlineLane } from './lanes/inline.ts';
@@ -85,8 +85,8 @@ describe('a shadow', () => {
     const lane = new InlineLane(engineOf('primary', 'shadow'), 500, (outcome) =>
       events.push(outcome ? 'shadow' : 'dropped'),
     );
-    const job = { protocol: 'native', model: 0, body: Buffer.from(JSON.stringify(TRIP)) };
-    for (let count = 0; count < 500; count++) lane.submit(job, (reply) => events.push(reply.status));
+    const task = { protocol: 'native', model: 0, body: Buffer.from(JSON.stringify(TRIP)) };
+    for (let count = 0; count < 500; count++) lane.submit(task, (reply) => events.push(reply.status));
     await expect.poll(() => events.length, { timeout: 30_000 }).toBe(1000);
     await lane.close();
     expect(events.filter((event) => event === 200)).toHaveLength(500);

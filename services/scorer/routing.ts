@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { ForesailError, invalid, quoteValue } from '../../shared/errors.ts';
-import { hashTerm } from '../../shared/stages/murmur3.ts';
+import { ForesailError, invalid, quoteValue } from '../../shared/base/errors.ts';
+import { hashTerm } from '../../shared/model/stages/murmur3.ts';
 import type { ServedModel } from './served-model.ts';
 
 /** The model that a protocol's URL names. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
-import { sealBundle } from '../../shared/bundle/index.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
 import { temporaryFolder } from '../../test/support/temporary.ts';
 import { randomTrips, TRIP, tipProbability, tripBundle, tripDraft } from '../../test/support/trip-model.ts';
 import { KEYED_ROUTES, PROBE_ROUTES, SCORING_ROUTES } from './http/routes.ts';

@@ -1,8 +1,8 @@
 import { AggregatorRegistry } from 'prom-client';
 import type { Catalog } from '../../shared/catalog/index.ts';
-import type { ScorerStats } from '../../shared/drift/index.ts';
-import { type Logger, listen } from '../../shared/http/index.ts';
-import type { ScorerSettings } from '../../shared/scorer-settings.ts';
+import type { ScorerStats } from '../../shared/model/drift/index.ts';
+import { type Logger, listen } from '../../shared/runtime/http/index.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 import { deploy } from './deployment.ts';
 import { createApp } from './http/app.ts';
 import type { ScorerContext } from './http/context.ts';
@@ -17,7 +17,7 @@ export interface Readiness {
 }
 
 /** What answers on the scoring port: one process, or several behind it. */
-export interface Answerer {
+export interface RunningServer {
   url: string;
   /** Settles once the models have passed their probes, or cannot. */
   ready: Promise<Readiness>;
@@ -41,7 +41,7 @@ export async function startServer(
   settings: ScorerSettings,
   fetch: ModelFetcher,
   log: Logger,
-): Promise<Answerer & { collector: ScorerMetrics }> {
+): Promise<RunningServer & { collector: ScorerMetrics }> {
   const keys = await openKeys(settings, log);
   const metrics = new ScorerMetrics(settings.service);
   const context: ScorerContext = { keys, limits: limitsOf(settings), metrics, log, draining: false };

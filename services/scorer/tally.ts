@@ -7,9 +7,9 @@ import {
   defaultPredictionBinning,
   type ModelStats,
   type Profile,
-} from '../../shared/drift/index.ts';
-import type { Column, Frame } from '../../shared/frame/types.ts';
-import type { Model, Scores } from '../../shared/pipeline/types.ts';
+} from '../../shared/model/drift/index.ts';
+import type { Column, Frame } from '../../shared/model/frame/types.ts';
+import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
 
 /** A tally's figures in a form that can cross threads, be added and be subtracted. */
 export interface TallyCounts {

@@ -1,4 +1,4 @@
-import type { ModelStats } from '../../shared/drift/index.ts';
+import type { ModelStats } from '../../shared/model/drift/index.ts';
 import type { ServedModel } from './served-model.ts';
 import type { TallyCounts } from './tally.ts';
 

@@ -1,7 +1,7 @@
-import { sealBundle } from '../../shared/bundle/index.ts';
-import type { Bundle, BundleInfo } from '../../shared/bundle/types.ts';
-import { buildProfile } from '../../shared/drift/index.ts';
-import { compileModel } from '../../shared/pipeline/model.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
+import type { Bundle, BundleInfo } from '../../shared/model/bundle/types.ts';
+import { buildProfile } from '../../shared/model/drift/index.ts';
+import { compileModel } from '../../shared/model/pipeline/model.ts';
 import type { Dataset } from './data/dataset.ts';
 import { pickFrame, thinRows } from './data/rows.ts';
 import { cleaningStages } from './features/cleaning.ts';

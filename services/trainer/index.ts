@@ -1,5 +1,5 @@
 export { preparedRecords } from './data/records.ts';
-export * from './importers/index.ts';
+export { profileData } from './explore/index.ts';
 export { checkPipeline } from './pipeline/check.ts';
 export { loadPipeline, type Overrides } from './pipeline/load.ts';
 export { pipelineSchema } from './pipeline/schema.ts';

@@ -1,4 +1,4 @@
-import type { RejectedRows } from '../../shared/metrics/run-report.ts';
+import type { RejectedRows } from '../../shared/model/metrics/run-report.ts';
 import { counted } from '../../shared/report/format.ts';
 
 /** The rows that a run left out at each step. A step that it never reached is absent. */

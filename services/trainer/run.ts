@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { noProgress, type Progress } from '../../shared/base/progress.ts';
 import { type Catalog, type RunFacts, type RunRecorder, startRun } from '../../shared/catalog/index.ts';
-import type { Metrics } from '../../shared/metrics/index.ts';
-import type { RunReport } from '../../shared/metrics/run-report.ts';
-import type { Model } from '../../shared/pipeline/types.ts';
-import { noProgress, type Progress } from '../../shared/progress.ts';
+import type { Metrics } from '../../shared/model/metrics/index.ts';
+import type { RunReport } from '../../shared/model/metrics/run-report.ts';
+import type { Model } from '../../shared/model/pipeline/types.ts';
 import type { Store } from '../../shared/store/index.ts';
 import type { Pipeline } from './pipeline/types.ts';
 
@@ -20,7 +20,7 @@ export interface TrainOptions {
   /** In bytes or as `2GB`. Default: FORESAIL_MEMORY_LIMIT, or what the container or the machine has. */
   memoryLimit?: string | number;
   /** Other models to measure on this run's test rows. Their inputs must be in the prepared data. */
-  rivals?: readonly Model[];
+  compareWith?: readonly Model[];
   /** For the run's record. `target` is `local` by default. */
   record?: { id?: string; target?: string; job?: string };
 }
@@ -39,8 +39,8 @@ export interface TrainOutcome {
   result: TrainResult;
   report?: RunReport;
   warnings?: string[];
-  /** In the order of `TrainOptions.rivals`, each with the number of test rows it could score. */
-  rivals?: { rows: number; metrics: Metrics }[];
+  /** In the order of `TrainOptions.compareWith`, each with the number of test rows it could score. */
+  comparisons?: { rows: number; metrics: Metrics }[];
 }
 
 /** One way to train a pipeline, as `--target` chooses. */

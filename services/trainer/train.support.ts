@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openBundle } from '../../shared/bundle/index.ts';
+import { seededRandom } from '../../shared/base/random.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { recordReader } from '../../shared/frame/records.ts';
-import { seededRandom } from '../../shared/random.ts';
+import { openBundle } from '../../shared/model/bundle/index.ts';
+import { recordReader } from '../../shared/model/frame/records.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { temporaryFolder } from '../../test/support/temporary.ts';
 import { checkPipeline, type TrainOptions, train } from './index.ts';

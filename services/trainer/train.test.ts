@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { ForesailError } from '../../shared/errors.ts';
+import { ForesailError } from '../../shared/base/errors.ts';
 import { CLASSIFICATION, REGRESSION, trips, workbench } from './train.support.ts';
 
 const near = (values) => values.map((value) => expect.closeTo(value, 4));
@@ -194,15 +194,15 @@ describe('training', () => {
   it('reports named baselines and other models on the test rows', async () => {
     const { fit } = workbench();
     const first = await fit(REGRESSION);
-    const { report, rivals, rows } = await fit(
+    const { report, comparisons, rows } = await fit(
       { ...REGRESSION, features: { numeric: ['fare'] }, baselines: { 'one over': 'tip + 1' } },
-      { rivals: [first.model] },
+      { compareWith: [first.model] },
     );
     expect(report.baselines.map(({ name }) => name)).toEqual(['mean', 'one over']);
     expect(report.baselines[1].metrics.rmse).toBe(1);
     expect(report.residuals.histogram.reduce((sum, { count }) => sum + count, 0)).toBe(rows.test);
     expect(report.metrics.test.rmse).toBeGreaterThan(1);
-    expect(rivals).toMatchObject([{ rows: rows.test, metrics: { rmse: expect.closeTo(0, 4) } }]);
+    expect(comparisons).toMatchObject([{ rows: rows.test, metrics: { rmse: expect.closeTo(0, 4) } }]);
   });
 });
 

@@ -1,12 +1,12 @@
-import { openBundle } from '../../shared/bundle/index.ts';
-import type { Bundle } from '../../shared/bundle/types.ts';
 import type { RunFacts } from '../../shared/catalog/index.ts';
-import type { RejectedRows, RunReport, Tuning } from '../../shared/metrics/run-report.ts';
+import { openBundle } from '../../shared/model/bundle/index.ts';
+import type { Bundle } from '../../shared/model/bundle/types.ts';
+import type { RejectedRows, RunReport, Tuning } from '../../shared/model/metrics/run-report.ts';
 import { counted } from '../../shared/report/format.ts';
 import { bundleOf } from './bundle.ts';
 import { readTrainingData, type TrainingData } from './data/read.ts';
 import { encodeBaselines } from './evaluation/baselines.ts';
-import { measureRival } from './evaluation/outcomes.ts';
+import { evaluateOther } from './evaluation/outcomes.ts';
 import { assess } from './evaluation/report.ts';
 import { fitFeatures, fitModel } from './features/fit.ts';
 import { accountFor } from './left-out.ts';
@@ -15,7 +15,7 @@ import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome, type
 import { searchParameters } from './tuning/search.ts';
 
 /** A finished model that has yet to be registered. */
-export interface Candidate extends Pick<TrainOutcome, 'rivals'> {
+export interface Candidate extends Pick<TrainOutcome, 'comparisons'> {
   bundle: Bundle;
   report: RunReport;
   rows: TrainResult['rows'];
@@ -84,14 +84,14 @@ async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Can
     const bundle = bundleOf(data, fitted);
     const { report, unscored } = assess(openBundle(bundle).model, data, baselines);
     const { rows, rejected } = accountForRows(read, unscored, run);
-    const rivals = run.options.rivals?.map((model) => measureRival(model, data));
-    return { bundle, rows, rivals, report: { ...report, importance: fitted.importance, tuning, rejected } };
+    const comparisons = run.options.compareWith?.map((model) => evaluateOther(model, data));
+    return { bundle, rows, comparisons, report: { ...report, importance: fitted.importance, tuning, rejected } };
   });
 }
 
 /** Stores the report, then the version, and completes the run's record. */
 export async function registerCandidate(name: string, candidate: Candidate, run: TrainingRun): Promise<TrainOutcome> {
-  const { bundle, report, rows, rivals } = candidate;
+  const { bundle, report, rows, comparisons } = candidate;
   const { catalog } = run.options;
   run.update({ metrics: { ...report.metrics, baseline: report.baselines[0]?.metrics } });
   const { model, manifest } = await run.step('register', 'Registering', async () => {
@@ -100,7 +100,7 @@ export async function registerCandidate(name: string, candidate: Candidate, run:
   });
   run.update({ model, manifest });
   const metrics = { train: report.metrics.train, test: report.metrics.test ?? {} };
-  return { result: { model, manifest, run: run.id, rows, metrics }, report, warnings: run.warnings, rivals };
+  return { result: { model, manifest, run: run.id, rows, metrics }, report, warnings: run.warnings, comparisons };
 }
 
 /** Trains in this process and registers the model. The run is recorded however it ends. */

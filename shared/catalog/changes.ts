@@ -1,4 +1,4 @@
-import { ForesailError } from '../errors.ts';
+import { ForesailError } from '../base/errors.ts';
 import { type Store, updateRecord } from '../store/index.ts';
 import { digest, modelKey } from './layout.ts';
 import { aliasNotFound, aliasTarget, type ModelRecord, modelNotFound, readModel, readVersion } from './models.ts';

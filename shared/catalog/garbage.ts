@@ -1,6 +1,6 @@
-import { parseManifest } from '../bundle/index.ts';
-import { mapConcurrently } from '../concurrency.ts';
-import { ForesailError } from '../errors.ts';
+import { mapConcurrently } from '../base/concurrency.ts';
+import { ForesailError } from '../base/errors.ts';
+import { parseManifest } from '../model/bundle/index.ts';
 import { isConflict, listAll, type ObjectInfo, readRecord, type Store } from '../store/index.ts';
 import { LocalStore } from '../store/local.ts';
 import { Holds } from './holds.ts';
@@ -19,7 +19,7 @@ import type { ModelRecord, VersionRecord } from './models.ts';
 import { READS_AT_ONCE } from './paging.ts';
 
 /** A publish renews its parts well within this, so nothing younger can be told from one under way. */
-export const LEAST_AGE_HOURS = 1;
+export const MIN_AGE_HOURS = 1;
 export const DEFAULT_AGE_HOURS = 24;
 
 /** What Foresail writes under each prefix that is swept. Anything else there is the user's, and is left. */
@@ -120,6 +120,6 @@ export async function collectGarbage(store: Store, options: { cutoff: Date; dryR
 
 /** Collects what has been unwritten for this many hours. */
 export async function collectOlderThan(store: Store, hours: number, dryRun = false): Promise<Collected> {
-  const cutoff = new Date((await storeTime(store)).getTime() - Math.max(hours, LEAST_AGE_HOURS) * 3_600_000);
+  const cutoff = new Date((await storeTime(store)).getTime() - Math.max(hours, MIN_AGE_HOURS) * 3_600_000);
   return collectGarbage(store, { cutoff, dryRun });
 }

@@ -1,6 +1,6 @@
 // Where the catalog keeps things: a stored format, described in docs/storage.md. Stores list in ascending key order
 // only, so versions and runs are filed under their complements, and the newest is the first key of a listing.
-import { sha256 } from '../bundle/encoding.ts';
+import { sha256 } from '../base/hash.ts';
 import { checkName, checkVersion, isName, MAX_VERSION } from './names.ts';
 
 export const MODELS = 'models/';

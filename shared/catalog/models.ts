@@ -1,6 +1,6 @@
-import { ForesailError } from '../errors.ts';
+import { ForesailError } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
 import { readRecord, type Store } from '../store/index.ts';
-import { didYouMean } from '../suggest.ts';
 import { MODELS, modelKey, nameInKey, versionInKey, versionKey, versionsPrefix } from './layout.ts';
 import { readPage } from './paging.ts';
 import type { ModelSummary, Page, PageRequest, Version } from './types.ts';

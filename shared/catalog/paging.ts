@@ -1,4 +1,4 @@
-import { mapConcurrently } from '../concurrency.ts';
+import { mapConcurrently } from '../base/concurrency.ts';
 import { DEFAULT_PAGE_SIZE } from '../store/store.ts';
 import type { Page, PageRequest } from './types.ts';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Bundle } from '../bundle/types.ts';
-import { mapConcurrently } from '../concurrency.ts';
-import { ForesailError } from '../errors.ts';
+import { mapConcurrently } from '../base/concurrency.ts';
+import { ForesailError } from '../base/errors.ts';
+import type { Bundle } from '../model/bundle/types.ts';
 import { createRecord, readRecord, type Store, settleRecord } from '../store/index.ts';
 import { digest, manifestKey, modelKey, partKey, REQUESTS, versionKey } from './layout.ts';
 import { highestVersion, type ModelRecord, toVersion, type VersionRecord } from './models.ts';

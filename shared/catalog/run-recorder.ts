@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { ForesailError, messageOf } from '../errors.ts';
+import { ForesailError, messageOf } from '../base/errors.ts';
 import { HEARTBEAT_MS, thisProcess } from './liveness.ts';
 import type { Catalog, RunFacts, RunRecord } from './types.ts';
 

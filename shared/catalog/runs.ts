@@ -1,5 +1,5 @@
-import { ForesailError } from '../errors.ts';
-import { redactJson } from '../redact.ts';
+import { ForesailError } from '../base/errors.ts';
+import { redactJson } from '../base/redact.ts';
 import { readRecord, type Store, updateRecord } from '../store/index.ts';
 import { modelRunKey, modelRunsPrefix, RUNS, runIdInKey, runKey } from './layout.ts';
 import { withLiveStatus } from './liveness.ts';

@@ -1,4 +1,4 @@
-import { type JsonSchema, listOf, objectSchema } from '../schema/types.ts';
+import { type JsonSchema, listOf, objectSchema } from '../base/schema/types.ts';
 import { MAX_VERSION, NAME_RULES, type NameKind } from './names.ts';
 import { DEFAULT_LIMIT, MAX_LIMIT } from './paging.ts';
 

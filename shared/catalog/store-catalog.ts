@@ -1,8 +1,9 @@
-import { composeBundle, parseManifest, readBundle, sha256 } from '../bundle/index.ts';
-import type { Bundle, Manifest } from '../bundle/types.ts';
-import { mapConcurrently } from '../concurrency.ts';
-import { ForesailError } from '../errors.ts';
-import { redactJson } from '../redact.ts';
+import { mapConcurrently } from '../base/concurrency.ts';
+import { ForesailError } from '../base/errors.ts';
+import { sha256 } from '../base/hash.ts';
+import { redactJson } from '../base/redact.ts';
+import { composeBundle, parseManifest, readBundle } from '../model/bundle/index.ts';
+import type { Bundle, Manifest } from '../model/bundle/types.ts';
 import { readRecord, type Store, writeRecord } from '../store/index.ts';
 import { deleteVersion, moveAlias, type VersionUsers } from './changes.ts';
 import { Holds } from './holds.ts';

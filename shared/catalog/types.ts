@@ -1,4 +1,4 @@
-import type { Bundle, Manifest } from '../bundle/types.ts';
+import type { Bundle, Manifest } from '../model/bundle/types.ts';
 
 export interface PageRequest {
   limit?: number;

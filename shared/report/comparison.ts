@@ -1,5 +1,5 @@
 import type { RunRecord } from '../catalog/types.ts';
-import { METRIC_NAMES, type MetricName, smallerIsBetter } from '../metrics/types.ts';
+import { METRIC_NAMES, type MetricName, smallerIsBetter } from '../model/metrics/types.ts';
 
 export interface ComparedRun {
   id: string;

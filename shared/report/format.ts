@@ -1,4 +1,4 @@
-import type { FieldType } from '../frame/types.ts';
+import type { FieldType } from '../model/frame/types.ts';
 
 /** Five significant digits at most, with an exponent only for extremes. Whole numbers keep every digit. */
 export function figure(value: number | null | undefined): string {

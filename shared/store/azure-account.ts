@@ -1,5 +1,5 @@
 import type { BlobServiceClient } from '@azure/storage-blob';
-import { type ForesailError, invalid, quoteValue } from '../errors.ts';
+import { type ForesailError, invalid, quoteValue } from '../base/errors.ts';
 import type { Environment } from './store.ts';
 
 /** The store retries by itself, within a deadline; the SDK's own retries would wait 16 s before giving up. */

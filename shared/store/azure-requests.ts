@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ForesailError, messageOf } from '../errors.ts';
-import { redact } from '../redact.ts';
+import { ForesailError, messageOf } from '../base/errors.ts';
+import { redact } from '../base/redact.ts';
 
-const MOST_ATTEMPTS = 5;
+const MAX_ATTEMPTS = 5;
 const FIRST_PAUSE_MS = 100;
 /** A transfer is given extra time as if the link were this slow: 256 kB/s. */
 const SLOWEST_BYTES_PER_MS = 256;
@@ -69,7 +69,7 @@ export async function withRetries<T>(
     } catch (error) {
       if (error instanceof ForesailError) throw error;
       // One retry is always made: the time may have gone to this process being busy.
-      const spent = attempt === MOST_ATTEMPTS || (attempt > 1 && performance.now() - started >= timeoutMs);
+      const spent = attempt === MAX_ATTEMPTS || (attempt > 1 && performance.now() - started >= timeoutMs);
       if (spent || !isTransient(error)) throw explain(location, error, abort.signal.aborted);
     } finally {
       clearTimeout(timer);

@@ -3,7 +3,7 @@ import { BlobServiceClient, ContainerSASPermissions } from '@azure/storage-blob'
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { type Azurite, startAzurite } from '../../test/support/azurite.ts';
 import { type FaultProxy, startFaultProxy } from '../../test/support/fault-proxy.ts';
-import { openBlobUrl, openStore, updateRecord } from './index.ts';
+import { openRemote, openStore, updateRecord } from './index.ts';
 
 let azurite: Azurite;
 let proxy: FaultProxy;
@@ -31,10 +31,10 @@ describe('credentials and URLs', () => {
       'wasbs://forms@devstoreaccount1.blob.core.windows.net/a/b/c.csv',
       'wasb://forms/a/b/c.csv',
     ]) {
-      const { store, key } = openBlobUrl(url, env);
+      const { store, key } = openRemote(url, env);
       expect(String((await store.get(key))?.data)).toBe('rows');
     }
-    const other = openBlobUrl('wasbs://forms@another.blob.core.windows.net/a/b/c.csv', env);
+    const other = openRemote('wasbs://forms@another.blob.core.windows.net/a/b/c.csv', env);
     await expect(other.store.get(other.key)).rejects.toThrow(/account "another".*for "devstoreaccount1"/);
   });
 

@@ -1,4 +1,4 @@
-import { invalid, quoteValue } from '../errors.ts';
+import { invalid, quoteValue } from '../base/errors.ts';
 
 export interface BlobUrl {
   container: string;

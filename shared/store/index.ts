@@ -1,12 +1,20 @@
-import { invalid, quoteValue } from '../errors.ts';
-import { redact } from '../redact.ts';
-import { AzureStore } from './azure.ts';
-import { accountConnector } from './azure-account.ts';
-import { isBlobUrl, parseBlobUrl } from './blob-url.ts';
+import { invalid, quoteValue } from '../base/errors.ts';
+import { redact } from '../base/redact.ts';
 import { LocalStore } from './local.ts';
+import { adapterFor, isUnsupportedUrl, REMOTE_FORMS } from './locations.ts';
 import type { Environment, Store, StoreOptions } from './store.ts';
 
-export { type BlobUrl, isBlobUrl, parseBlobUrl } from './blob-url.ts';
+export {
+  absoluteLocation,
+  canonicalLocation,
+  hadoopUrl,
+  isRemote,
+  isUnsupportedUrl,
+  joinLocation,
+  parentLocation,
+  REMOTE_FORMS,
+  requireSupportedLocation,
+} from './locations.ts';
 export { createRecord, readRecord, settleRecord, updateRecord, writeRecord } from './records.ts';
 export type { Environment, ListPage, ObjectInfo, Store, StoredObject, StoreOptions, WriteCondition } from './store.ts';
 export { isConflict, listAll, SECRETS } from './store.ts';
@@ -28,16 +36,17 @@ function timeoutMs(env: Environment, options: StoreOptions): number {
  */
 export function openStore(location?: string, env: Environment = process.env, options: StoreOptions = {}): Store {
   const place = location ?? (env.FORESAIL_STORE || DEFAULT_LOCATION);
-  if (isBlobUrl(place)) return new AzureStore(parseBlobUrl(place), accountConnector(env), timeoutMs(env, options));
-  if (/^[a-z][a-z0-9+]+:\/\/|(AccountKey|SharedAccessSignature)=/i.test(place)) {
-    const message = `A store is a directory or az://container[/prefix], not ${quoteValue(redact(place))}.`;
-    throw invalid('invalid_location', message);
+  const adapter = adapterFor(place);
+  if (adapter) return adapter.open(place, adapter.parse(place).path, env, timeoutMs(env, options));
+  if (isUnsupportedUrl(place) || /(AccountKey|SharedAccessSignature)=/i.test(place)) {
+    throw invalid('invalid_location', `A store is a directory or ${REMOTE_FORMS}, not ${quoteValue(redact(place))}.`);
   }
   return new LocalStore(place);
 }
 
-/** For data files: the whole container of a blob URL as a store, and the key, prefix or glob that the URL names in it. */
-export function openBlobUrl(url: string, env: Environment = process.env): { store: Store; key: string } {
-  const { path, ...container } = parseBlobUrl(url);
-  return { store: new AzureStore({ ...container, path: '' }, accountConnector(env), timeoutMs(env, {})), key: path };
+/** For data files: a URL's whole container or bucket as a store, and the key, prefix or glob that the URL names in it. */
+export function openRemote(url: string, env: Environment = process.env): { store: Store; key: string } {
+  const adapter = adapterFor(url);
+  if (!adapter) throw invalid('invalid_location', `${quoteValue(redact(url))} is not ${REMOTE_FORMS}.`);
+  return { store: adapter.open(url, '', env, timeoutMs(env, {})), key: adapter.parse(url).path };
 }

@@ -1,17 +1,17 @@
-import { invalid, quoteValue } from '../errors.ts';
+import { invalid, quoteValue } from '../base/errors.ts';
 
-const LONGEST_KEY = 1024;
+const MAX_KEY_LENGTH = 1024;
 
 function isSafe(key: string): boolean {
   // Windows reads a backslash as a separator, and so does Azure.
-  if (key.length > LONGEST_KEY || /[\\\p{Cc}]/u.test(key)) return false;
+  if (key.length > MAX_KEY_LENGTH || /[\\\p{Cc}]/u.test(key)) return false;
   return key.split('/').every((segment) => segment !== '' && segment !== '.' && segment !== '..');
 }
 
 function refuse(key: string): never {
   throw invalid(
     'invalid_key',
-    `${quoteValue(key)} cannot name a stored object: it must be a relative path of up to ${LONGEST_KEY} characters, ` +
+    `${quoteValue(key)} cannot name a stored object: it must be a relative path of up to ${MAX_KEY_LENGTH} characters, ` +
       'with no empty, "." or ".." step, backslash or control character.',
   );
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sha256 } from '../bundle/encoding.ts';
+import { sha256 } from '../base/hash.ts';
 
 /** A holder needs a few system calls. Evicting one that is merely slow costs it a retry and nothing else. */
 const EVICT_AFTER_MS = 1500;

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
 import { temporaryFolder } from '../../test/support/temporary.ts';
-import { builtPath } from '../paths.ts';
+import { builtPath } from '../base/paths.ts';
 import { readRecord } from './index.ts';
 import { LocalStore } from './local.ts';
 import { withLock } from './local-lock.ts';

@@ -1,7 +1,7 @@
 import type { BigIntStats } from 'node:fs';
 import { copyFile, type FileHandle, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { ForesailError, invalid, messageOf } from '../errors.ts';
+import { ForesailError, invalid, messageOf } from '../base/errors.ts';
 import { checkKey, checkPrefix } from './keys.ts';
 import { ignoring, withLock } from './local-lock.ts';
 import {

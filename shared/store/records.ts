@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ForesailError } from '../errors.ts';
+import { ForesailError } from '../base/errors.ts';
 import { isConflict, type Store } from './store.ts';
 
 /** Written into every JSON record. Anything newer is refused, so that an old release never rewrites what it cannot read. */
 const RECORD_FORMAT = 1;
 const REMEMBERED_WRITES = 64;
-const MOST_ATTEMPTS = 200;
+const MAX_ATTEMPTS = 200;
 
 interface Envelope {
   formatVersion: number;
@@ -80,7 +80,7 @@ export async function updateRecord<T extends object, Result = undefined>(
   change: (current: T | undefined) => { record?: T; result?: Result } | Promise<{ record?: T; result?: Result }>,
   writeId: string = randomUUID(),
 ): Promise<Result> {
-  for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
+  for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     const current = await load<T>(store, key);
     const earlier = current?.recentWrites ?? [];
     const own = earlier.find(({ id }) => id === writeId);

@@ -1,4 +1,4 @@
-import { ForesailError, quoteValue } from '../errors.ts';
+import { ForesailError, quoteValue } from '../base/errors.ts';
 
 export interface ObjectInfo {
   key: string;

@@ -1,5 +1,5 @@
 import duckdb, { type Vector } from '@duckdb/node-bindings';
-import { type Column, type Field, numberColumn } from '../frame/types.ts';
+import { type Column, type Field, numberColumn } from '../model/frame/types.ts';
 import type { CodedColumn } from './packed-frame.ts';
 import { copyNumbers, isNullAt, StringCoder, validityOf, viewOf } from './vectors.ts';
 

@@ -1,5 +1,5 @@
-import { ForesailError, quoteValue } from '../errors.ts';
-import type { Field } from '../frame/types.ts';
+import { ForesailError, quoteValue } from '../base/errors.ts';
+import type { Field } from '../model/frame/types.ts';
 import { guessTypes } from './columns/guess.ts';
 import type { Binding, ColumnReader, Context, Conversion } from './columns/reader.ts';
 import { textReader } from './columns/text-column.ts';

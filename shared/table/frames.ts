@@ -1,6 +1,6 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import type { Field, Frame } from '../frame/types.ts';
+import type { Field, Frame } from '../model/frame/types.ts';
 import { type ColumnFiller, columnFiller } from './column-filler.ts';
 import { describe, naturalForm, sqlTypeOf } from './columns/sql-types.ts';
 import { type PackedFrame, unpackFrame } from './packed-frame.ts';

@@ -1,9 +1,9 @@
 import { constants } from 'node:fs';
 import { access, copyFile, mkdtemp, symlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { mapConcurrently } from '../concurrency.ts';
-import { ForesailError, invalid, messageOf } from '../errors.ts';
-import { isBlobUrl, openBlobUrl, type Store } from '../store/index.ts';
+import { mapConcurrently } from '../base/concurrency.ts';
+import { ForesailError, invalid, messageOf } from '../base/errors.ts';
+import { isRemote, openRemote, type Store } from '../store/index.ts';
 import type { LocalFile } from './formats/raw-table.ts';
 import type { Session } from './session.ts';
 import { bytesAt } from './text/bytes.ts';
@@ -25,7 +25,7 @@ export async function fetchFiles(session: Session, { files }: Source): Promise<L
   const stores = new Map<string, Store>();
   let done = 0;
   async function download({ location, version }: SourceFile, path: string): Promise<void> {
-    const opened = openBlobUrl(location);
+    const opened = openRemote(location);
     const store = stores.get(opened.store.location) ?? opened.store;
     stores.set(store.location, store);
     await store.download(opened.key, path);
@@ -38,7 +38,7 @@ export async function fetchFiles(session: Session, { files }: Source): Promise<L
     session.signal?.throwIfAborted();
     if (file.size === 0) throw invalid('no_rows', `${file.location} is empty.`);
     const path = join(folder, String(index));
-    await (isBlobUrl(file.location) ? download : link)(file, path);
+    await (isRemote(file.location) ? download : link)(file, path);
     return { ...file, path, gzip: (await bytesAt(path, 0, 2)).equals(Buffer.of(0x1f, 0x8b)) };
   });
 }

@@ -1,5 +1,5 @@
 import { totalmem } from 'node:os';
-import { invalid, quoteValue } from '../errors.ts';
+import { invalid, quoteValue } from '../base/errors.ts';
 
 /** Bytes in a size such as `2GB`, `512Mi` or `1.5 GiB`. */
 export function parseBytes(size: string | number): number {

@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises';
-import { mapConcurrently } from '../concurrency.ts';
-import { ForesailError, invalid, messageOf } from '../errors.ts';
+import { mapConcurrently } from '../base/concurrency.ts';
+import { ForesailError, invalid, messageOf } from '../base/errors.ts';
 import { bindColumns, checkDeclared, nameKey } from './columns/bind.ts';
 import type { Binding } from './columns/reader.ts';
 import { type Converted, convertTable } from './convert.ts';
@@ -19,7 +19,7 @@ import { declaredColumns, type ReadSettings } from './settings.ts';
 import { requireIntact } from './text/bytes.ts';
 import type { Source, Table, TableOptions } from './types.ts';
 
-interface Job {
+interface TableRequest {
   session: Session;
   settings: ReadSettings;
   options: TableOptions;
@@ -35,7 +35,7 @@ const PREPARED = 'foresail_prepared';
 const FILES_CHECKED_AT_ONCE = 2;
 
 /** Converts the raw columns that the queries can compute with or pass on to a wanted column, and no others. */
-function bindForQueries(raw: RawTable, { settings, options }: Job, queries: CheckedQuery[]): Binding[] {
+function bindForQueries(raw: RawTable, { settings, options }: TableRequest, queries: CheckedQuery[]): Binding[] {
   const computed = options.columns?.filter(({ verbatim }) => !verbatim).reverse();
   const wanted = new Map(computed?.map((column) => [nameKey(column.name), column]));
   const passesOn = queries[queries.length - 1].passesOn;
@@ -63,8 +63,8 @@ function bindForQueries(raw: RawTable, { settings, options }: Job, queries: Chec
 
 /** Fills PREPARED from the query that `data` stands for, and returns DuckDB's profile of the run. */
 async function runQueries(
-  { session, options }: Job,
-  { filter, main }: NonNullable<Job['shaping']>,
+  { session, options }: TableRequest,
+  { filter, main }: NonNullable<TableRequest['shaping']>,
   data: string,
   files: readonly CsvFile[],
 ): Promise<string> {
@@ -89,15 +89,15 @@ async function runQueries(
 
 /** Counts the rows of the files while `prepare` runs over them. */
 async function prepareRows(
-  job: Job,
-  shaping: NonNullable<Job['shaping']>,
+  request: TableRequest,
+  shaping: NonNullable<TableRequest['shaping']>,
   raw: RawTable,
   csv?: readonly CsvFile[],
 ): Promise<Counted> {
-  const { session, settings } = job;
+  const { session, settings } = request;
   const queries = [shaping.filter, shaping.main].filter((query) => query !== undefined);
-  const bindings = bindForQueries(raw, job, queries);
-  const run = (data: string): Promise<string> => runQueries(job, shaping, data, csv ?? []);
+  const bindings = bindForQueries(raw, request, queries);
+  const run = (data: string): Promise<string> => runQueries(request, shaping, data, csv ?? []);
   const direct =
     csv &&
     !queries.some((query) => query.mayStopEarly) &&
@@ -120,10 +120,10 @@ async function prepareRows(
   return converted;
 }
 
-async function finish(job: Job, raw: RawTable, csv?: readonly CsvFile[]): Promise<Table> {
-  const { session, settings, options, shaping } = job;
+async function finish(request: TableRequest, raw: RawTable, csv?: readonly CsvFile[]): Promise<Table> {
+  const { session, settings, options, shaping } = request;
   checkDeclared(raw, declaredColumns(settings));
-  const before = shaping && (await prepareRows(job, shaping, raw, csv));
+  const before = shaping && (await prepareRows(request, shaping, raw, csv));
   const last = before
     ? await relationTable(session, PREPARED, options.prepare ? 'the result of prepare' : 'the rows that match --where')
     : raw;
@@ -151,14 +151,14 @@ async function finish(job: Job, raw: RawTable, csv?: readonly CsvFile[]): Promis
   };
 }
 
-async function readFiles(job: Job, files: LocalFile[]): Promise<Table> {
-  const { session, settings, options } = job;
+async function readFiles(request: TableRequest, files: LocalFile[]): Promise<Table> {
+  const { session, settings, options } = request;
   const detected = await detectFormat(files, settings);
-  if (detected.format === 'parquet') return finish(job, await parquetTable(session, files, settings));
-  if (detected.format === 'json') return finish(job, await jsonTable(session, detected.files, settings));
-  const expected = [...(options.columns ?? []).map(({ name }) => name), ...(job.shaping?.main.names ?? [])];
+  if (detected.format === 'parquet') return finish(request, await parquetTable(session, files, settings));
+  if (detected.format === 'json') return finish(request, await jsonTable(session, detected.files, settings));
+  const expected = [...(options.columns ?? []).map(({ name }) => name), ...(request.shaping?.main.names ?? [])];
   return withCsvFiles(detected.files, settings, expected, (csv, notes) =>
-    finish(job, csvTable(session, csv, settings, notes), csv),
+    finish(request, csvTable(session, csv, settings, notes), csv),
   );
 }
 
@@ -192,17 +192,18 @@ export async function openTable(
   settings: ReadSettings = {},
   options: TableOptions = {},
 ): Promise<Table> {
-  const job: Job = { session, settings, options };
+  const request: TableRequest = { session, settings, options };
   const { prepare, where } = options;
   if (prepare || where) {
     const filter = where ? await checkQuery(session, `SELECT 1 FROM data WHERE (${where}\n)`, '--where') : undefined;
-    job.shaping = { filter, main: await checkQuery(session, prepare || 'FROM data', 'prepare') };
+    request.shaping = { filter, main: await checkQuery(session, prepare || 'FROM data', 'prepare') };
   }
   const files = await fetchFiles(session, source);
-  if (job.shaping || options.confine) await session.confine(await Promise.all(files.map(({ path }) => realpath(path))));
+  if (request.shaping || options.confine)
+    await session.confine(await Promise.all(files.map(({ path }) => realpath(path))));
   // The two run side by side, and damage outranks whatever the reader made of it.
   const [read, checked] = await Promise.allSettled([
-    readFiles(job, files),
+    readFiles(request, files),
     mapConcurrently(files, FILES_CHECKED_AT_ONCE, (file) => requireIntact(file, session.signal)),
   ]);
   if (checked.status === 'rejected') throw checked.reason;

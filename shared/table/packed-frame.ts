@@ -1,4 +1,4 @@
-import type { Column, Frame } from '../frame/types.ts';
+import type { Column, Frame } from '../model/frame/types.ts';
 
 /** Strings as indexes into a dictionary. */
 export interface CodedColumn {

@@ -1,4 +1,4 @@
-import { ForesailError, invalid, messageOf } from '../errors.ts';
+import { ForesailError, invalid, messageOf } from '../base/errors.ts';
 import { nameKey } from './columns/bind.ts';
 import type { Session } from './session.ts';
 import { literal } from './sql.ts';

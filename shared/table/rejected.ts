@@ -1,4 +1,4 @@
-import { invalid } from '../errors.ts';
+import { invalid } from '../base/errors.ts';
 import { DEFAULT_MAX_REJECTED, type ReadSettings } from './settings.ts';
 import type { RejectedRow, Table } from './types.ts';
 

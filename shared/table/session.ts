@@ -3,8 +3,8 @@ import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { ForesailError, messageOf } from '../errors.ts';
-import { noProgress, type Progress } from '../progress.ts';
+import { ForesailError, messageOf } from '../base/errors.ts';
+import { noProgress, type Progress } from '../base/progress.ts';
 import { availableMemory } from './memory.ts';
 import { literalList } from './sql.ts';
 

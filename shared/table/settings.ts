@@ -1,4 +1,4 @@
-import type { FieldType } from '../frame/types.ts';
+import type { FieldType } from '../model/frame/types.ts';
 
 const DATA_FORMATS = ['csv', 'tsv', 'parquet', 'jsonl', 'json'] as const;
 export type DataFormat = (typeof DATA_FORMATS)[number];

@@ -2,10 +2,9 @@ import type { Stats } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import picomatch from 'picomatch';
-import { sha256 } from '../bundle/encoding.ts';
-import { ForesailError, invalid, messageOf, quoteValue } from '../errors.ts';
-import { redact } from '../redact.ts';
-import { isBlobUrl, listAll, openBlobUrl } from '../store/index.ts';
+import { ForesailError, invalid, messageOf } from '../base/errors.ts';
+import { sha256 } from '../base/hash.ts';
+import { absoluteLocation, isRemote, listAll, openRemote, requireSupportedLocation } from '../store/index.ts';
 import type { Source, SourceFile } from './types.ts';
 
 /** Spark's and Hadoop's markers and work folders, and what editors and desktops leave. `_key=value` is a partition. */
@@ -76,7 +75,7 @@ async function localFiles(path: string, base: string): Promise<SourceFile[]> {
 }
 
 async function blobFiles(url: string): Promise<SourceFile[]> {
-  const { store, key } = openBlobUrl(url);
+  const { store, key } = openRemote(url);
   const exact = key === '' || key.endsWith('/') ? undefined : await store.head(key);
   // Hadoop's driver marks a folder with an empty blob of its name.
   if (exact?.size)
@@ -105,15 +104,9 @@ export function sourceOf(location: string, files: SourceFile[]): Source {
 
 /** Lists what a file, folder, glob or blob URL names, in order of name. A relative path starts from `base`. */
 export async function resolveSource(path: string, { base = '.' }: { base?: string } = {}): Promise<Source> {
-  const remote = isBlobUrl(path);
-  if (!remote && /^[a-z][a-z0-9+]+:\/\//i.test(path)) {
-    throw invalid(
-      'invalid_location',
-      `Data is read from disk, az:// or wasb(s)://, not from ${quoteValue(redact(path))}.`,
-    );
-  }
-  const location = remote ? path : resolve(base, path);
-  const files = await (remote ? blobFiles(path) : localFiles(path, base));
+  requireSupportedLocation('Data', path);
+  const location = absoluteLocation(path, base);
+  const files = await (isRemote(path) ? blobFiles(path) : localFiles(path, base));
   if (files.length === 0)
     throw new ForesailError('not-found', 'data_not_found', `There are no data files at ${location}.`);
   return sourceOf(

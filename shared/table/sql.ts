@@ -13,4 +13,4 @@ export function literalList(texts: readonly string[]): string {
 }
 
 /** Integers beyond this cannot be told from their neighbours as float64. */
-export const LARGEST_INTEGER = Number.MAX_SAFE_INTEGER;
+export const MAX_INTEGER = Number.MAX_SAFE_INTEGER;

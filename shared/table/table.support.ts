@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { temporaryFolder } from '../../test/support/temporary.ts';
-import { cellValue } from '../frame/convert.ts';
-import type { Frame } from '../frame/types.ts';
+import { cellValue } from '../model/frame/convert.ts';
+import type { Frame } from '../model/frame/types.ts';
 import {
   openSession,
   openTable,

@@ -1,4 +1,4 @@
-import type { Field, FieldType } from '../frame/types.ts';
+import type { Field, FieldType } from '../model/frame/types.ts';
 
 /** One input file, before anything is downloaded. */
 export interface SourceFile {

@@ -1,12 +1,12 @@
 import duckdb, { type Vector } from '@duckdb/node-bindings';
-import { invalid } from '../errors.ts';
-import type { NumberColumn } from '../frame/types.ts';
-import { LARGEST_INTEGER } from './sql.ts';
+import { invalid } from '../base/errors.ts';
+import type { NumberColumn } from '../model/frame/types.ts';
+import { MAX_INTEGER } from './sql.ts';
 
 const TWO_TO_32 = 2 ** 32;
 /** A DuckDB string is 16 bytes: its length, then either the text itself or a prefix and a pointer. */
 const STRING_WORDS = 4;
-const LONGEST_INLINE = 12;
+const MAX_INLINE_LENGTH = 12;
 
 type ArrayOf<Values> = {
   new (buffer: ArrayBufferLike, offset: number, length: number): Values;
@@ -40,7 +40,7 @@ export function copyNumbers(vector: Vector, rows: number, name: string, column: 
     const words = viewOf(vector, Int32Array, rows * 2);
     for (let row = 0; row < rows; row++) {
       const value = words[2 * row + 1] * TWO_TO_32 + (words[2 * row] >>> 0);
-      if (Math.abs(value) > LARGEST_INTEGER && type === 'integer' && !isNullAt(validity, row)) {
+      if (Math.abs(value) > MAX_INTEGER && type === 'integer' && !isNullAt(validity, row)) {
         throw invalid(
           'integer_too_large',
           `Column "${name}" holds an integer past 2^53. Cast it to VARCHAR or DOUBLE.`,
@@ -96,7 +96,7 @@ export class StringCoder {
   }
 
   private decode(bytes: Buffer, offset: number, length: number): string {
-    if (length <= LONGEST_INLINE) return bytes.toString('utf8', offset + 4, offset + 4 + length);
+    if (length <= MAX_INLINE_LENGTH) return bytes.toString('utf8', offset + 4, offset + 4 + length);
     this.holdsPointers = true;
     const text = duckdb.get_data_from_pointer(bytes.buffer as ArrayBuffer, bytes.byteOffset + offset + 8, length);
     return Buffer.from(text.buffer, text.byteOffset, length).toString();

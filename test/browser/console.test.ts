@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { sealBundle } from '../../shared/bundle/index.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { runJson, startServer } from '../support/cli.ts';
 import { temporaryFolder } from '../support/temporary.ts';

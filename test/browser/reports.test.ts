@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { runCli, runJson } from '../support/cli.ts';
 import { MARKUP, writeTrips } from '../support/report-data.ts';
 import { temporaryFolder } from '../support/temporary.ts';

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { chartFiles, manifestFiles } from '../../scripts/chart/generated.ts';
 import { deploymentFor } from '../../services/controller/objects/deployment.ts';
 import { checkSpec } from '../../services/registry/services/changes.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { EVERYTHING, helm, parseObjects, render } from './render.ts';
 
 const IDENTITY = { storage: { workloadIdentity: { enabled: true, account: 'models', clientId: 'a-client' } } };

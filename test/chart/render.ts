@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { parseAllDocuments } from 'yaml';
-import { readInstallation } from '../../shared/kubernetes/index.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
+import { readInstallation } from '../../shared/runtime/kubernetes/index.ts';
 
 export function helm(command: string[], values: object = {}) {
   const args = [

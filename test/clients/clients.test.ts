@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { runJson, startServer } from '../support/cli.ts';
 import { post, SERVED_KEY } from '../support/served.ts';
 import { temporaryFolder } from '../support/temporary.ts';

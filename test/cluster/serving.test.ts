@@ -4,7 +4,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
-import { podTemplate } from '../../shared/kubernetes/index.ts';
+import { podTemplate } from '../../shared/runtime/kubernetes/index.ts';
 import { runJson } from '../support/cli.ts';
 import { lineBundle, weightsKey } from '../support/line-models.ts';
 import { temporaryFolder } from '../support/temporary.ts';

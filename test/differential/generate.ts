@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 
 const run = promisify(execFile);

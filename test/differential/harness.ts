@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { convertModel, parseInputType } from '../../services/trainer/importers/index.ts';
-import { openBundle, sealBundle } from '../../shared/bundle/index.ts';
-import { recordReader } from '../../shared/frame/records.ts';
-import { isNumberColumn, type Scalar } from '../../shared/frame/types.ts';
-import { describeProblem, toPredictions } from '../../shared/pipeline/predictions.ts';
-import type { Model } from '../../shared/pipeline/types.ts';
+import { convertModel, parseInputType } from '../../services/importer/index.ts';
+import { openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
+import { recordReader } from '../../shared/model/frame/records.ts';
+import { isNumberColumn, type Scalar } from '../../shared/model/frame/types.ts';
+import { describeProblem, toPredictions } from '../../shared/model/pipeline/predictions.ts';
+import type { Model } from '../../shared/model/pipeline/types.ts';
 
 export interface Outcome {
   outcome: 'predicted' | 'skipped' | 'error';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { translatePattern } from '../../services/trainer/importers/spark/java-pattern/translate.ts';
-import { compileTransform } from '../../shared/pipeline/transform.ts';
+import { translatePattern } from '../../services/importer/spark/java-pattern/translate.ts';
+import { compileTransform } from '../../shared/model/pipeline/transform.ts';
 
 interface PatternCase {
   pattern: string;

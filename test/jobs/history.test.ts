@@ -5,17 +5,17 @@ import { tendJobs } from '../../services/registry/jobs/dispatch.ts';
 import { Triggers } from '../../services/registry/jobs/triggers.ts';
 import { Watcher } from '../../services/registry/jobs/watcher.ts';
 import { allItems, newRunId, StoreCatalog } from '../../shared/catalog/index.ts';
-import { createLogger } from '../../shared/http/index.ts';
-import { JobBook } from '../../shared/jobs/book.ts';
-import { jobKey, logKey, openJobKey, uploadKey } from '../../shared/jobs/layout.ts';
-import { JobLog, readLog } from '../../shared/jobs/log.ts';
-import { removeOldUploads } from '../../shared/jobs/uploads.ts';
+import { JobStore } from '../../shared/catalog/jobs/job-store.ts';
+import { jobKey, logKey, openJobKey, uploadKey } from '../../shared/catalog/jobs/layout.ts';
+import { JobLog, readLog } from '../../shared/catalog/jobs/log.ts';
+import { removeOldUploads } from '../../shared/catalog/jobs/uploads.ts';
+import { createLogger } from '../../shared/runtime/http/index.ts';
 import { openStore, type Store } from '../../shared/store/index.ts';
 import { lineBundle } from '../support/line-models.ts';
 import { bothStores } from '../support/stores.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 
-const runtime = { name: 'local', tend: async () => false };
+const runtime = { name: 'local', reconcile: async () => false };
 const idsOf = (jobs) => jobs.map(({ id }) => id);
 afterEach(() => void vi.useRealTimers());
 
@@ -44,20 +44,20 @@ describe('with 5,000 jobs in the history', async () => {
   mkdirSync(join(store.location, 'jobs'));
   for (const job of jobs) writeFileSync(join(store.location, jobKey(job.id)), JSON.stringify(job));
   for (const { id } of jobs.slice(0, 2)) await store.put(openJobKey(id), '');
-  const book = new JobBook(store);
+  const jobStore = new JobStore(store);
 
   it('a page, the running jobs and a pass of the scheduler read nothing else', async () => {
-    expect(await costOf(store, () => book.list({ limit: 20 }))).toEqual({ listings: 1, reads: 20 });
-    expect(await costOf(store, () => book.list({ status: 'running' }))).toEqual({ listings: 1, reads: 2 });
-    const pass = () => tendJobs(book, runtime, createLogger('test', 'silent'));
+    expect(await costOf(store, () => jobStore.list({ limit: 20 }))).toEqual({ listings: 1, reads: 20 });
+    expect(await costOf(store, () => jobStore.list({ status: 'running' }))).toEqual({ listings: 1, reads: 2 });
+    const pass = () => tendJobs(jobStore, runtime, createLogger('test', 'silent'));
     expect(await costOf(store, pass)).toEqual({ listings: 1, reads: 2 });
-    const running = await allItems((page) => book.list({ ...page, limit: 1, status: 'running' }));
+    const running = await allItems((page) => jobStore.list({ ...page, limit: 1, status: 'running' }));
     expect(idsOf(running)).toEqual([jobs[1].id, jobs[0].id]);
   });
 
   it('a search for a rare job lists widely, and reads the history only once', async () => {
     const search = async () =>
-      expect(idsOf((await book.list({ trigger: 'rare', limit: 1 })).items)).toEqual([jobs[2].id]);
+      expect(idsOf((await jobStore.list({ trigger: 'rare', limit: 1 })).items)).toEqual([jobs[2].id]);
     expect((await costOf(store, search)).listings).toBe(10);
     expect(await costOf(store, search)).toEqual({ listings: 10, reads: 3 });
   });
@@ -69,9 +69,9 @@ describe.each(bothStores().kinds)('on $kind', ({ newStore }) => {
     const jobs = history(36);
     await Promise.all(jobs.map((job) => store.put(jobKey(job.id), JSON.stringify(job))));
     for (const limit of [1, 2]) {
-      const book = new JobBook(store);
+      const jobStore = new JobStore(store);
       const found = await allItems(async ({ cursor }) => {
-        const page = await book.list({ cursor, limit, status: 'failed' });
+        const page = await jobStore.list({ cursor, limit, status: 'failed' });
         const id = newRunId();
         await store.put(jobKey(id), JSON.stringify({ ...jobs[1], id }));
         expect(page.items.length === limit || page.next === undefined).toBe(true);
@@ -92,40 +92,40 @@ describe.each(bothStores().kinds)('on $kind', ({ newStore }) => {
 });
 
 it('a registry that starts does not look up the jobs that a watch has already fired', async () => {
-  const book = new JobBook(openStore(temporaryFolder()));
-  await new StoreCatalog(book.store).publish('line', lineBundle(1));
+  const jobStore = new JobStore(openStore(temporaryFolder()));
+  await new StoreCatalog(jobStore.store).publish('line', lineBundle(1));
   const watch = temporaryFolder();
   for (let file = 0; file < 10; file++) writeFileSync(join(watch, `${file}.csv`), 'x\n1\n');
   const job = { kind: 'predict', models: ['line'], out: join(temporaryFolder(), '{name}.csv') };
-  const triggers = new Triggers(book, runtime);
+  const triggers = new Triggers(jobStore, runtime);
   await triggers.create({ name: 'arrivals', watch, existing: true, job });
   const own = await triggers.own();
   async function startAndLookTwice() {
-    const watcher = new Watcher(book);
+    const watcher = new Watcher(jobStore);
     await watcher.look(own);
     vi.setSystemTime(Date.now() + 60_000);
     await watcher.look(own);
   }
   await startAndLookTwice();
-  for (const id of await book.openIds()) await book.cancel(id).then(() => book.close(id));
-  expect(await costOf(book.store, startAndLookTwice)).toEqual({ listings: 0, reads: 1 });
-  expect((await book.list({})).items).toHaveLength(10);
+  for (const id of await jobStore.openIds()) await jobStore.cancel(id).then(() => jobStore.close(id));
+  expect(await costOf(jobStore.store, startAndLookTwice)).toEqual({ listings: 0, reads: 1 });
+  expect((await jobStore.list({})).items).toHaveLength(10);
 });
 
 it.each([
   ['stored', 'one\n', 'one\ntwo\n'],
   ['beaten by another shard', 'other\n', 'other\none\ntwo\n'],
 ])('a log holds each line once, when a piece was %s during an outage', async (_, piece, whole) => {
-  const book = new JobBook(openStore(temporaryFolder()));
+  const jobStore = new JobStore(openStore(temporaryFolder()));
   const id = newRunId();
-  await book.store.put(logKey(id, 0), piece);
-  vi.spyOn(book.store, 'put').mockRejectedValueOnce(new Error('No reply came.'));
-  const log = new JobLog(book, id);
+  await jobStore.store.put(logKey(id, 0), piece);
+  vi.spyOn(jobStore.store, 'put').mockRejectedValueOnce(new Error('No reply came.'));
+  const log = new JobLog(jobStore, id);
   for (const line of ['one', 'two']) {
     log.write(line);
     await log.flush();
   }
   let text = '';
-  for await (const bytes of readLog(book, id, {})) text += bytes;
+  for await (const bytes of readLog(jobStore, id, {})) text += bytes;
   expect(text).toBe(whole);
 });

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, vi } from 'vitest';
+import { RegistryClient } from '../../shared/catalog/client/index.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { RegistryClient } from '../../shared/client/index.ts';
-import { isFinished, type Job } from '../../shared/jobs/types.ts';
+import { isFinished, type Job } from '../../shared/catalog/jobs/types.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { runCli, runJson, startServer } from '../support/cli.ts';
 

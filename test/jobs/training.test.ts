@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { promoteIfBetter } from '../../services/cli/jobs/promotion.ts';
-import { sha256 } from '../../shared/bundle/index.ts';
+import { promoteIfBetter } from '../../services/worker/promotion.ts';
+import { sha256 } from '../../shared/base/hash.ts';
 import { runJson } from '../support/cli.ts';
 import { lineBundle } from '../support/line-models.ts';
 import { temporaryFolder } from '../support/temporary.ts';
@@ -125,13 +125,13 @@ describe('promotion', () => {
     ['the gain is within the margin', { margin: 8 }, { rows: 10, metrics: { rmse: 9 } }, /margin is 8/],
     ['the two scored different rows', {}, { rows: 9, metrics: { rmse: 9 } }, /cannot be compared/],
     ['the metric does not apply', { metric: 'f1' }, { rows: 10, metrics: { rmse: 9 } }, /not defined/],
-  ])('leaves the alias when %s', async (_, rule, rival, reason) => {
+  ])('leaves the alias when %s', async (_, rule, other, reason) => {
     const { catalog } = platform;
     for (const slope of [1, 2, 3]) await catalog.publish('raced', lineBundle(slope));
     await catalog.setAlias('raced', 'live', 2);
     const outcome = {
       result: { model: 'raced@3', rows: { test: 10 }, metrics: { test: { rmse: 1 } } },
-      rivals: [rival],
+      comparisons: [other],
     };
     const promotion = await promoteIfBetter(catalog, 'a job', { alias: 'live', ...rule }, outcome, {
       ref: 'raced@1',

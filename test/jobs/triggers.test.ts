@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { triggerKey } from '../../shared/jobs/layout.ts';
+import { triggerKey } from '../../shared/catalog/jobs/layout.ts';
 import { openStore, type Store } from '../../shared/store/index.ts';
 import { type Azurite, startAzurite } from '../support/azurite.ts';
 import { lineBundle } from '../support/line-models.ts';

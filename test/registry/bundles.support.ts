@@ -1,4 +1,4 @@
-import { sealBundle } from '../../shared/bundle/index.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
 
 /** A real, tiny regression: y = weight × (x, or `fill` where x is missing). Bundles with one `fill` share a part. */
 export function tinyBundle(weight = 1, fill = 0) {

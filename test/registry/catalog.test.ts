@@ -1,10 +1,10 @@
 import { afterAll, describe, expect, it, vi } from 'vitest';
 import { startRegistry } from '../../services/registry/server.ts';
-import { openBundle } from '../../shared/bundle/index.ts';
+import { invalid } from '../../shared/base/errors.ts';
+import { RegistryCatalog, RegistryClient } from '../../shared/catalog/client/index.ts';
 import { allItems, type Catalog, newRunId, StoreCatalog, startRun } from '../../shared/catalog/index.ts';
-import { RegistryCatalog, RegistryClient } from '../../shared/client/index.ts';
-import { invalid } from '../../shared/errors.ts';
-import { createLogger } from '../../shared/http/index.ts';
+import { openBundle } from '../../shared/model/bundle/index.ts';
+import { createLogger } from '../../shared/runtime/http/index.ts';
 import type { Store } from '../../shared/store/index.ts';
 import { bothStores } from '../support/stores.ts';
 import { partId, tinyBundle } from './bundles.support.ts';

@@ -1,9 +1,9 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { builtPath } from '../../shared/base/paths.ts';
+import { RegistryCatalog, RegistryClient } from '../../shared/catalog/client/index.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { RegistryCatalog, RegistryClient } from '../../shared/client/index.ts';
-import { builtPath } from '../../shared/paths.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { type Azurite, startAzurite } from '../support/azurite.ts';
 import { type FaultProxy, startFaultProxy } from '../support/fault-proxy.ts';

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { fileOf, LIGHTGBM_TEXT } from '../../services/trainer/importers/importers.support.ts';
-import { openBundle } from '../../shared/bundle/index.ts';
+import { fileOf, LIGHTGBM_TEXT } from '../../services/importer/importer.support.ts';
 import { collectGarbage } from '../../shared/catalog/garbage.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
+import { openBundle } from '../../shared/model/bundle/index.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { linePipeline } from '../jobs/support.ts';
 import { startAzurite } from '../support/azurite.ts';

@@ -1,9 +1,9 @@
 // A real `foresail up` whose storage, Azurite, is behind a proxy.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { RegistryCatalog } from '../../shared/catalog/client/index.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { RegistryCatalog } from '../../shared/client/index.ts';
-import { progressOf } from '../../shared/serving/status.ts';
+import { progressOf } from '../../shared/runtime/serving/status.ts';
 import { openStore, updateRecord } from '../../shared/store/index.ts';
 import { type Platform, soon, startPlatform, TOKEN } from '../jobs/support.ts';
 import { post } from '../services/support.ts';

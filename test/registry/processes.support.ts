@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { pathToFileURL } from 'node:url';
-import { builtPath } from '../../shared/paths.ts';
+import { builtPath } from '../../shared/base/paths.ts';
 
 const built = (path: string) => JSON.stringify(pathToFileURL(builtPath(path)));
 
 const PRELUDE = `
-  import { readBundleFolder } from ${built('shared/bundle/index.js')};
+  import { readBundleFolder } from ${built('shared/catalog/bundle-folder.js')};
   import { startRun, StoreCatalog } from ${built('shared/catalog/index.js')};
   import { openStore } from ${built('shared/store/index.js')};
   const store = openStore();

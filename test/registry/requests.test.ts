@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
 import { startLocalRegistry } from '../../services/registry/index.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { createLogger } from '../../shared/http/index.ts';
+import { createLogger } from '../../shared/runtime/http/index.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 import { tinyBundle } from './bundles.support.ts';

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it, vi } from 'vitest';
-import { writeBundleFolder } from '../../shared/bundle/index.ts';
+import { writeBundleFolder } from '../../shared/catalog/bundle-folder.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { startFaultProxy } from '../support/fault-proxy.ts';

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { packagePath } from '../../shared/base/paths.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { packagePath } from '../../shared/paths.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { runJson } from '../support/cli.ts';
 import { temporaryFolder } from '../support/temporary.ts';

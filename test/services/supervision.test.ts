@@ -4,7 +4,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { findCondition } from '../../shared/serving/status.ts';
+import { findCondition } from '../../shared/runtime/serving/status.ts';
 import { lineBundle, weightsKey } from '../support/line-models.ts';
 import { eventually, localPlatform, post, underLoad } from './support.ts';
 

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, vi } from 'vitest';
+import { RegistryClient } from '../../shared/catalog/client/index.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { RegistryClient } from '../../shared/client/index.ts';
-import { progressOf, type Service } from '../../shared/serving/status.ts';
+import { progressOf, type Service } from '../../shared/runtime/serving/status.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { runCli, runJson, startServer } from '../support/cli.ts';
 import { steadyLoad } from '../support/steady-load.ts';

@@ -1,8 +1,8 @@
 import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sealBundle } from '../../shared/bundle/index.ts';
-import { seededRandom } from '../../shared/random.ts';
-import { buildTree } from '../../shared/trees/build.ts';
+import { seededRandom } from '../../shared/base/random.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
+import { buildTree } from '../../shared/model/trees/build.ts';
 import { SERVED_KEY } from '../support/served.ts';
 import { tripDraft } from '../support/trip-model.ts';
 

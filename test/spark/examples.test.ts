@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { loadPipeline, preparedRecords } from '../../services/trainer/index.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { runJson, startCli, startServer } from '../support/cli.ts';
 import { describeWithReferenceData, referencePath } from '../support/reference-data.ts';
 import { temporaryFolder } from '../support/temporary.ts';

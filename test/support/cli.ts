@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { builtPath } from '../../shared/paths.ts';
+import { builtPath } from '../../shared/base/paths.ts';
 
 export interface CliOptions {
   env?: Record<string, string | undefined>;

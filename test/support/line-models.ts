@@ -1,7 +1,7 @@
-import { sealBundle } from '../../shared/bundle/index.ts';
-import { buildProfile } from '../../shared/drift/index.ts';
-import { recordReader } from '../../shared/frame/records.ts';
-import { compileModel } from '../../shared/pipeline/model.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
+import { buildProfile } from '../../shared/model/drift/index.ts';
+import { recordReader } from '../../shared/model/frame/records.ts';
+import { compileModel } from '../../shared/model/pipeline/model.ts';
 
 /** A model that predicts `slope` times the sum of its inputs, profiled on values spread evenly from 0 to 100. */
 export function lineBundle(slope: number, { names = ['x'], prepare = undefined as string | undefined } = {}) {

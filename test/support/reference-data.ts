@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, it } from 'vitest';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 
 const folder = resolve(process.env.FORESAIL_REFERENCE_DATA ?? packagePath('../shared/data'));
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { seededRandom } from '../../shared/random.ts';
+import { seededRandom } from '../../shared/base/random.ts';
 
 /** Serves as a column name, a category and a broken cell, to show that users' text stays text. */
 export const MARKUP = '</title></svg><img src=x onerror=alert(1)>&amp;';

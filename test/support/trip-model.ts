@@ -1,8 +1,8 @@
-import { sealBundle } from '../../shared/bundle/index.ts';
-import { buildProfile } from '../../shared/drift/index.ts';
-import { recordReader } from '../../shared/frame/records.ts';
-import { compileModel } from '../../shared/pipeline/model.ts';
-import { seededRandom } from '../../shared/random.ts';
+import { seededRandom } from '../../shared/base/random.ts';
+import { sealBundle } from '../../shared/model/bundle/index.ts';
+import { buildProfile } from '../../shared/model/drift/index.ts';
+import { recordReader } from '../../shared/model/frame/records.ts';
+import { compileModel } from '../../shared/model/pipeline/model.ts';
 
 export const TRIP = { fare: 12.5, passengers: 2, payment: 'card' };
 

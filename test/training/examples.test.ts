@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { packagePath } from '../../shared/base/paths.ts';
 import { StoreCatalog } from '../../shared/catalog/index.ts';
-import { packagePath } from '../../shared/paths.ts';
-import { openBlobUrl, openStore } from '../../shared/store/index.ts';
+import { openRemote, openStore } from '../../shared/store/index.ts';
 import { startAzurite } from '../support/azurite.ts';
 import { runJson } from '../support/cli.ts';
 import { describeWithReferenceData, referencePath } from '../support/reference-data.ts';
@@ -67,7 +67,7 @@ describeWithReferenceData('the examples on their real data', () => {
   it('taxi tip takes raw timestamps, and is the same model with its data and store on Azurite', async () => {
     const manifest = await checkTaxiTip(local, taxi);
     const env = azurite.newStoreEnv();
-    const { store, key } = openBlobUrl('az://trips/2016/yellow.csv', env);
+    const { store, key } = openRemote('az://trips/2016/yellow.csv', env);
     await store.put(key, readFileSync(taxi));
     expect(await checkTaxiTip(env, 'az://trips/2016')).toBe(manifest);
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { loadPipeline, preparedRecords } from '../../services/trainer/index.ts';
 import { isFederalHoliday } from '../../services/trainer/workload/holidays.ts';
-import { packagePath } from '../../shared/paths.ts';
+import { packagePath } from '../../shared/base/paths.ts';
 import { openSession } from '../../shared/table/index.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 

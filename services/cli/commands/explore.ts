@@ -1,10 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { invalid } from '../../../shared/errors.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import type { DataSettings } from '../../../shared/table/index.ts';
 import { commaList, repeated } from '../arguments.ts';
 import { dataSettings } from '../data-settings.ts';
 import { interruptible } from '../interruption.ts';
-import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 import { pageName, writePage } from '../page-file.ts';
 import { describeProfile } from '../report-views.ts';
 
@@ -41,7 +42,7 @@ async function readInput(
 async function explore(input: string, options: ExploreOptions): Promise<void> {
   const { data, prepare, where } = await readInput(input, options);
   const { openSession } = await import('../../../shared/table/index.ts');
-  const { profileData } = await import('../../../shared/report/profile/index.ts');
+  const { profileData } = await import('../../trainer/index.ts');
   const { columns, label, box: boxes, scatter: scatters, memoryLimit } = options;
   const profile = await interruptible(options.json === true, async (signal) => {
     const session = await openSession({ progress: stderrProgress(), memoryLimit, signal });
@@ -51,9 +52,7 @@ async function explore(input: string, options: ExploreOptions): Promise<void> {
       await session.close();
     }
   });
-  const path =
-    options.out &&
-    (await writePage(options.out, (await import('../../../shared/report/index.ts')).profilePage(profile)));
+  const path = options.out && (await writePage(options.out, (await import('../pages/index.ts')).profilePage(profile)));
   printResult(options, { ...profile, path }, describeProfile);
   if (path) printNote(`Wrote ${path}`);
   else if (!options.json) printNote('\nAdd --out profile.html for histograms, box plots and scatter plots.');

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
+import { stderrProgress } from '../../../shared/base/stderr.ts';
 import { byteSize, wholeNumber } from '../arguments.ts';
-import { type OutputOptions, printResult, stderrProgress } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 
 interface GenerateOptions extends OutputOptions {
   out: string;

@@ -1,9 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Field, Scalar } from '../../../shared/frame/types.ts';
-import type { ImportResult } from '../../trainer/index.ts';
+import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
+import type { Field, Scalar } from '../../../shared/model/frame/types.ts';
+import type { ImportResult } from '../../importer/index.ts';
 import { byteSize, commaList, repeated } from '../arguments.ts';
 import { interruptible } from '../interruption.ts';
-import { formatTable, type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
+import { formatTable, type OutputOptions, printResult } from '../output.ts';
 
 interface ImportCommandOptions extends OutputOptions {
   name: string;
@@ -51,7 +52,7 @@ function describeImport({ model, manifest, source, algorithm, inputs, classes, v
 }
 
 async function importPath(path: string, options: ImportCommandOptions): Promise<void> {
-  const { importModel, parseInputType } = await import('../../trainer/index.ts');
+  const { importModel, parseInputType } = await import('../../importer/index.ts');
   const catalog = (await import('../access.ts')).openCatalog();
   const inputs = options.input?.map((text) => {
     const equals = text.includes('=') ? text.lastIndexOf('=') : text.length;

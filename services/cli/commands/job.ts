@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
+import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
+import { JOB_STATUSES, type Job, type JobStatus } from '../../../shared/catalog/jobs/types.ts';
 import type { Page } from '../../../shared/catalog/types.ts';
-import { JOB_STATUSES, type Job, type JobStatus } from '../../../shared/jobs/types.ts';
 import type { JobClient } from '../jobs/client.ts';
 import {
   absolute,
@@ -12,7 +13,7 @@ import {
   withTrainJobOptions,
 } from '../jobs/specs.ts';
 import { describeJob, describeJobs } from '../jobs/views.ts';
-import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 import { type ListOptions, listItems, withListOptions } from '../paging.ts';
 
 interface SubmitOptions extends OutputOptions {
@@ -112,6 +113,6 @@ export function register(program: Command): void {
     .command('execute <id>', { hidden: true })
     .description("What a Job's pod runs")
     .action(async (id: string) => {
-      process.exitCode = await (await import('../jobs/pod.ts')).executeJob(id);
+      process.exitCode = await (await import('../../worker/index.ts')).executeJob(id);
     });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { invalid } from '../../../shared/base/errors.ts';
 import type { AliasMove, Catalog } from '../../../shared/catalog/index.ts';
-import { invalid } from '../../../shared/errors.ts';
 import { wholeNumber } from '../arguments.ts';
 import { describeModel, describeModels, describeVersions, showModel } from '../model-views.ts';
 import { type OutputOptions, printResult } from '../output.ts';

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
-import { invalid, quoteValue } from '../../../shared/errors.ts';
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import type { BatchSummary, ModelSummary, OutputFormat } from '../../batch/index.ts';
 import { commaList, repeated, wholeNumber } from '../arguments.ts';
 import { dataSettings } from '../data-settings.ts';
-import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 
 export interface PredictOptions extends OutputOptions {
   out?: string;

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { invalid } from '../../../shared/errors.ts';
-import type { RunReport } from '../../../shared/metrics/run-report.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { printNote } from '../../../shared/base/stderr.ts';
+import type { RunReport } from '../../../shared/model/metrics/run-report.ts';
 import { compareRuns } from '../../../shared/report/comparison.ts';
-import { type OutputOptions, printNote, printResult } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 import { pageName, writePage } from '../page-file.ts';
 import { describeComparison } from '../report-views.ts';
 
@@ -15,7 +16,7 @@ async function report(text: string, options: PageOptions): Promise<void> {
   const catalog = openCatalog();
   const run = await findRun(catalog, text);
   const results = await catalog.getReport<RunReport>(run.id);
-  const { runPage } = await import('../../../shared/report/index.ts');
+  const { runPage } = await import('../pages/index.ts');
   const path = await writePage(options.out ?? `report-${run.id}.html`, runPage(run, results));
   printResult(options, { run: run.id, path, report: results ?? null }, () => `Wrote ${path}`);
 }
@@ -30,7 +31,7 @@ async function compare(texts: string[], options: PageOptions): Promise<void> {
   let path: string | undefined;
   if (options.out) {
     const reports = await Promise.all(runs.map((run) => catalog.getReport<RunReport>(run.id)));
-    const { comparisonPage } = await import('../../../shared/report/index.ts');
+    const { comparisonPage } = await import('../pages/index.ts');
     path = await writePage(options.out, comparisonPage(comparison, reports));
   }
   printResult(options, { ...comparison, path }, describeComparison);

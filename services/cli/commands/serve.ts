@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { ForesailError } from '../../../shared/errors.ts';
-import { readScorerSettings, type ScorerSettings } from '../../../shared/scorer-settings.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { readScorerSettings, type ScorerSettings } from '../../../shared/runtime/scorer-settings.ts';
 import { wholeNumber } from '../arguments.ts';
 import { type OutputOptions, printResult } from '../output.ts';
 
@@ -14,7 +14,7 @@ const DEFAULT_PORT = 8080;
 async function serve(ref: string, { json, ...flags }: ServeOptions): Promise<void> {
   const [{ startScorer }, { newSecret }, { openCatalog }] = await Promise.all([
     import('../../scorer/index.ts'),
-    import('../../../shared/http/index.ts'),
+    import('../../../shared/runtime/http/index.ts'),
     import('../access.ts'),
   ]);
   const settings = { port: DEFAULT_PORT, ...readScorerSettings(process.env), ...flags };

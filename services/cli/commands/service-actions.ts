@@ -1,7 +1,7 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { KeyName, KeysReport } from '../../../shared/serving/keys.ts';
-import type { InputsReport, TrafficReport } from '../../../shared/serving/reports.ts';
-import type { Service } from '../../../shared/serving/status.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { KeyName, KeysReport } from '../../../shared/runtime/serving/keys.ts';
+import type { InputsReport, TrafficReport } from '../../../shared/runtime/serving/reports.ts';
+import type { Service } from '../../../shared/runtime/serving/status.ts';
 import { openRegistry } from '../access.ts';
 import { formatTable, type OutputOptions, printResult } from '../output.ts';
 import { ServiceClient } from './service-client.ts';

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { apiPath, type RegistryClient } from '../../../shared/client/index.ts';
-import { ForesailError } from '../../../shared/errors.ts';
-import type { KeysReport } from '../../../shared/serving/keys.ts';
-import { findCondition, progressOf, type Service } from '../../../shared/serving/status.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { printNote } from '../../../shared/base/stderr.ts';
+import { apiPath, type RegistryClient } from '../../../shared/catalog/client/index.ts';
+import type { KeysReport } from '../../../shared/runtime/serving/keys.ts';
+import { findCondition, progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
 import { openRegistry } from '../access.ts';
-import { printNote } from '../output.ts';
 import type { WaitOptions } from './service-options.ts';
 
 const POLL_MS = 250;

@@ -3,16 +3,17 @@ import { createWriteStream } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RegistryCatalog } from '../../../shared/client/index.ts';
-import { ForesailError, invalid } from '../../../shared/errors.ts';
-import { canonical } from '../../../shared/jobs/locations.ts';
-import { progressOf } from '../../../shared/serving/status.ts';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
+import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
+import { RegistryCatalog } from '../../../shared/catalog/client/index.ts';
+import { progressOf } from '../../../shared/runtime/serving/status.ts';
+import { canonicalLocation } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
 import { readRecordBatches } from '../../batch/index.ts';
-import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 import { ServiceClient } from './service-client.ts';
 
-const MOST_ATTEMPTS = 6;
+const MAX_ATTEMPTS = 6;
 
 interface ScoreOptions extends OutputOptions {
   out?: string;
@@ -58,7 +59,7 @@ async function post(
         return [...front, ...(await post(client, use, records.slice(half), first + half))];
       }
       if (error.kind === 'invalid') throw inFile(error, first, records.length);
-      if (error.kind !== 'unavailable' || attempt === MOST_ATTEMPTS) throw error;
+      if (error.kind !== 'unavailable' || attempt === MAX_ATTEMPTS) throw error;
     }
     await sleep(250 * 2 ** attempt);
   }
@@ -80,8 +81,8 @@ async function writeWhole(path: string, lines: AsyncIterable<string>): Promise<v
 
 async function refuseToOverwrite(input: string, out: string): Promise<void> {
   const { files } = await resolveSource(input);
-  const target = canonical(out);
-  if (!files.some(({ location }) => canonical(location) === target)) return;
+  const target = canonicalLocation(out);
+  if (!files.some(({ location }) => canonicalLocation(location) === target)) return;
   throw invalid('output_is_input', `${out} is one of the input files. Write the output elsewhere.`);
 }
 

@@ -1,4 +1,4 @@
-import type { Service } from '../../../shared/serving/status.ts';
+import type { Service } from '../../../shared/runtime/serving/status.ts';
 import { isLoopback } from '../access.ts';
 
 export interface Usage {

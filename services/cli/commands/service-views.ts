@@ -1,7 +1,7 @@
-import type { ColumnDrift, ModelTraffic } from '../../../shared/drift/index.ts';
-import type { TrafficReport } from '../../../shared/serving/reports.ts';
-import { replicaRange } from '../../../shared/serving/spec.ts';
-import { describeModels, findCondition, progressOf, type Service } from '../../../shared/serving/status.ts';
+import type { ColumnDrift, ModelTraffic } from '../../../shared/model/drift/index.ts';
+import type { TrafficReport } from '../../../shared/runtime/serving/reports.ts';
+import { replicaRange } from '../../../shared/runtime/serving/spec.ts';
+import { describeModels, findCondition, progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
 import { formatTable } from '../output.ts';
 
 const COLUMNS_SHOWN = 10;

@@ -1,13 +1,8 @@
 import type { Command } from 'commander';
-import {
-  type Collected,
-  collectOlderThan,
-  DEFAULT_AGE_HOURS,
-  LEAST_AGE_HOURS,
-} from '../../../shared/catalog/garbage.ts';
+import { ForesailError, quoteValue } from '../../../shared/base/errors.ts';
+import { apiPath } from '../../../shared/catalog/client/index.ts';
+import { type Collected, collectOlderThan, DEFAULT_AGE_HOURS, MIN_AGE_HOURS } from '../../../shared/catalog/garbage.ts';
 import { type Hold, Holds } from '../../../shared/catalog/holds.ts';
-import { apiPath } from '../../../shared/client/index.ts';
-import { ForesailError, quoteValue } from '../../../shared/errors.ts';
 import { counted } from '../../../shared/report/format.ts';
 import { openStore } from '../../../shared/store/index.ts';
 import { openRegistry } from '../access.ts';
@@ -64,7 +59,7 @@ export function register(program: Command): void {
     .option(
       '--older-than <hours>',
       'spare anything written more recently',
-      wholeNumber(LEAST_AGE_HOURS),
+      wholeNumber(MIN_AGE_HOURS),
       DEFAULT_AGE_HOURS,
     )
     .option('--dry-run', 'count, and delete nothing')

@@ -1,9 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { ForesailError } from '../../../shared/errors.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import type { Target } from '../../trainer/index.ts';
 import { repeated, wholeNumber } from '../arguments.ts';
 import { interruptible } from '../interruption.ts';
-import { type OutputOptions, printNote, printResult, stderrProgress } from '../output.ts';
+import { type OutputOptions, printResult } from '../output.ts';
 import { describeTraining } from '../training-summary.ts';
 
 export interface PipelineOptions {

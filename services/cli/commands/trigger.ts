@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { apiPath, type RegistryClient } from '../../../shared/catalog/client/client.ts';
+import type { JobTemplate, Trigger, TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
 import type { Page } from '../../../shared/catalog/types.ts';
-import { apiPath, type RegistryClient } from '../../../shared/client/client.ts';
-import type { JobTemplate, Trigger, TriggerSpec } from '../../../shared/jobs/types.ts';
 import { wholeNumber } from '../arguments.ts';
 import {
   absolute,
@@ -82,5 +82,5 @@ export function register(program: Command): void {
   trigger
     .command('fire <name> <event>', { hidden: true })
     .description("What a CronJob's pod runs")
-    .action(async (name: string, event: string) => (await import('../jobs/pod.ts')).fireTrigger(name, event));
+    .action(async (name: string, event: string) => (await import('../../worker/index.ts')).fireTrigger(name, event));
 }

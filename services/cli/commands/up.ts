@@ -12,7 +12,7 @@ const DEFAULT_PORT = 8070;
 
 async function up({ json, ...address }: UpOptions): Promise<void> {
   const { startLocalRegistry } = await import('../../registry/index.ts');
-  const { shutdownOnSignal } = await import('../../../shared/http/index.ts');
+  const { shutdownOnSignal } = await import('../../../shared/runtime/http/index.ts');
   const { url, metricsUrl, store, token, readToken, log, drain, close } = await startLocalRegistry(address);
   shutdownOnSignal({ log, onDraining: drain, close });
   printResult({ json }, { url, metricsUrl, store, token, readToken }, () =>

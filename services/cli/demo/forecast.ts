@@ -1,6 +1,6 @@
-import { ForesailError } from '../../../shared/errors.ts';
-import type { Scalar } from '../../../shared/frame/types.ts';
-import type { Prediction } from '../../../shared/pipeline/types.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import type { Scalar } from '../../../shared/model/frame/types.ts';
+import type { Prediction } from '../../../shared/model/pipeline/types.ts';
 import { formatTable } from '../output.ts';
 
 export interface Forecast {

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { RegistryClient } from '../../../shared/catalog/client/index.ts';
 import type { Catalog } from '../../../shared/catalog/index.ts';
-import { RegistryClient } from '../../../shared/client/index.ts';
-import { ForesailError } from '../../../shared/errors.ts';
-import { createLogger, newSecret } from '../../../shared/http/index.ts';
-import type { KeysReport } from '../../../shared/serving/keys.ts';
-import { progressOf, type Service } from '../../../shared/serving/status.ts';
+import { createLogger, newSecret } from '../../../shared/runtime/http/index.ts';
+import type { KeysReport } from '../../../shared/runtime/serving/keys.ts';
+import { progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
 import { startLocalRegistry } from '../../registry/index.ts';
 import { startScorer } from '../../scorer/index.ts';
 import type { DemoModel } from './model.ts';
@@ -70,12 +70,12 @@ async function makeActivity(client: RegistryClient, { pipeline, recent }: DemoMo
   for (let row = 0; row < recent.length; row += ROWS_PER_REQUEST) {
     await client.request('POST', `${SERVICE_PATH}/score`, { body: recent.slice(row, row + ROWS_PER_REQUEST) });
   }
-  const rival = {
+  const second = {
     ...pipeline,
     name: `${pipeline.name}-logistic`,
     model: { type: 'logistic-regression', regParam: 0.01, maxIter: 30 },
   };
-  await client.request('POST', '/v1/jobs', { body: { kind: 'train', pipeline: rival, cache: false } });
+  await client.request('POST', '/v1/jobs', { body: { kind: 'train', pipeline: second, cache: false } });
 }
 
 /** A registry with its console, and the model as a service of it, for a demo that stays up. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
+import { packagePath } from '../../../shared/base/paths.ts';
+import type { Progress } from '../../../shared/base/progress.ts';
 import type { Catalog } from '../../../shared/catalog/index.ts';
-import { packagePath } from '../../../shared/paths.ts';
-import type { Progress } from '../../../shared/progress.ts';
 import { openStore } from '../../../shared/store/index.ts';
 import {
   generateWorkload,

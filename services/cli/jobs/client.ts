@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { apiPath, type RegistryClient } from '../../../shared/client/index.ts';
-import { ForesailError } from '../../../shared/errors.ts';
-import { isFinished, type Job, type JobSpec } from '../../../shared/jobs/types.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { printNote } from '../../../shared/base/stderr.ts';
+import { apiPath, type RegistryClient } from '../../../shared/catalog/client/index.ts';
+import { isFinished, type Job, type JobSpec } from '../../../shared/catalog/jobs/types.ts';
 import { openRegistry } from '../access.ts';
-import { printNote } from '../output.ts';
 
 const POLL_MS = 500;
 /** A job goes on while its registry restarts, so those who wait for it do too. */

@@ -1,9 +1,9 @@
-import { LOCAL_RUNTIME } from '../../../shared/jobs/locations.ts';
-import type { TrainJobResult, TrainSpec } from '../../../shared/jobs/types.ts';
-import type { RunReport } from '../../../shared/metrics/run-report.ts';
-import { noProgress } from '../../../shared/progress.ts';
+import { noProgress } from '../../../shared/base/progress.ts';
+import { printNote } from '../../../shared/base/stderr.ts';
+import { LOCAL_RUNTIME } from '../../../shared/catalog/jobs/locations.ts';
+import type { TrainJobResult, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
+import type { RunReport } from '../../../shared/model/metrics/run-report.ts';
 import type { Target } from '../../trainer/index.ts';
-import { printNote } from '../output.ts';
 import { JobClient, requireSuccess } from './client.ts';
 import { submitTraining } from './upload.ts';
 

@@ -1,9 +1,9 @@
 // The options that describe a job, which `job submit` and `trigger create` share.
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { invalid } from '../../../shared/errors.ts';
-import type { PredictSpec, TrainSpec } from '../../../shared/jobs/types.ts';
-import { METRIC_NAMES, type MetricName } from '../../../shared/metrics/types.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { PredictSpec, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
+import { METRIC_NAMES, type MetricName } from '../../../shared/model/metrics/types.ts';
 import { commaList, wholeNumber } from '../arguments.ts';
 import { type PredictOptions, withBatchOptions } from '../commands/predict.ts';
 import { type PipelineOptions, withPipelineOptions } from '../commands/train.ts';

@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs';
-import { sha256 } from '../../../shared/bundle/index.ts';
-import { apiPath, type RegistryClient } from '../../../shared/client/index.ts';
-import { ForesailError } from '../../../shared/errors.ts';
-import type { Job, TrainSpec } from '../../../shared/jobs/types.ts';
-import { UPLOAD_BLOCK_BYTES, UPLOAD_SCHEME, type UploadListing } from '../../../shared/jobs/uploads.ts';
-import type { Progress } from '../../../shared/progress.ts';
-import { isBlobUrl } from '../../../shared/store/index.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { sha256 } from '../../../shared/base/hash.ts';
+import type { Progress } from '../../../shared/base/progress.ts';
+import { apiPath, type RegistryClient } from '../../../shared/catalog/client/index.ts';
+import type { Job, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
+import { UPLOAD_BLOCK_BYTES, UPLOAD_SCHEME, type UploadListing } from '../../../shared/catalog/jobs/uploads.ts';
+import { isRemote } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
 import { isLoopback } from '../access.ts';
 import type { JobClient } from './client.ts';
@@ -52,7 +52,7 @@ async function upload(registry: RegistryClient, path: string, { progress, signal
 /** Submits a training, first uploading data that is on this machine's disk if the job will not run here. */
 export async function submitTraining(client: JobClient, spec: TrainSpec, sending: Sending): Promise<Job> {
   const { pipeline } = spec;
-  if (isBlobUrl(pipeline.data.path) || isLoopback(client.registry.url)) {
+  if (isRemote(pipeline.data.path) || isLoopback(client.registry.url)) {
     try {
       return await client.submit(spec, sending.idempotencyKey);
     } catch (error) {

@@ -1,4 +1,4 @@
-import type { Job, JobTemplate, Trigger } from '../../../shared/jobs/types.ts';
+import type { Job, JobTemplate, Trigger } from '../../../shared/catalog/jobs/types.ts';
 import { shortTime, took } from '../model-views.ts';
 import { formatTable } from '../output.ts';
 

@@ -8,10 +8,10 @@ import {
   SCORER_PORTS,
   type ScoringService,
   typeOf,
-} from '../../../shared/kubernetes/index.ts';
-import { replicaEnvironment } from '../../../shared/serving/replica.ts';
-import { effectiveResources } from '../../../shared/serving/spec.ts';
-import type { PinnedModels } from '../../../shared/serving/status.ts';
+} from '../../../shared/runtime/kubernetes/index.ts';
+import { replicaEnvironment } from '../../../shared/runtime/serving/replica.ts';
+import { effectiveResources } from '../../../shared/runtime/serving/spec.ts';
+import type { PinnedModels } from '../../../shared/runtime/serving/status.ts';
 import { objectLabels, ownedMetadata, selectorLabels } from './metadata.ts';
 
 const MODELS_ANNOTATION = `${GROUP}/models`;

@@ -5,7 +5,7 @@ import {
   type ScoringService,
   SERVICE_LABEL,
   typeOf,
-} from '../../../shared/kubernetes/index.ts';
+} from '../../../shared/runtime/kubernetes/index.ts';
 
 export function selectorLabels(service: ScoringService): Record<string, string> {
   return { [SERVICE_LABEL]: service.metadata.name };

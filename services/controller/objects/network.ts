@@ -7,7 +7,7 @@ import {
   SCORER_PORTS,
   type ScoringService,
   typeOf,
-} from '../../../shared/kubernetes/index.ts';
+} from '../../../shared/runtime/kubernetes/index.ts';
 import { ownedMetadata, selectorLabels } from './metadata.ts';
 
 export function serviceFor(service: ScoringService): V1Service {

@@ -1,6 +1,6 @@
 import type { V1PodDisruptionBudget, V2HorizontalPodAutoscaler } from '@kubernetes/client-node';
-import { KINDS, type ScoringService, typeOf } from '../../../shared/kubernetes/index.ts';
-import { replicaRange } from '../../../shared/serving/spec.ts';
+import { KINDS, type ScoringService, typeOf } from '../../../shared/runtime/kubernetes/index.ts';
+import { replicaRange } from '../../../shared/runtime/serving/spec.ts';
 import { ownedMetadata, selectorLabels } from './metadata.ts';
 
 export function autoscalerFor(service: ScoringService): V2HorizontalPodAutoscaler {

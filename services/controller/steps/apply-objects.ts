@@ -1,6 +1,6 @@
 import type { V1Deployment } from '@kubernetes/client-node';
-import { KINDS, type ScoringService } from '../../../shared/kubernetes/index.ts';
-import type { PinnedModels } from '../../../shared/serving/status.ts';
+import { KINDS, type ScoringService } from '../../../shared/runtime/kubernetes/index.ts';
+import type { PinnedModels } from '../../../shared/runtime/serving/status.ts';
 import type { Context } from '../context.ts';
 import { deploymentFor } from '../objects/deployment.ts';
 import { ingressFor, serviceFor } from '../objects/network.ts';

@@ -5,8 +5,8 @@ import {
   keySecretName,
   type ScoringService,
   SERVICE_LABEL,
-} from '../../../shared/kubernetes/index.ts';
-import type { Problem } from '../../../shared/serving/summarize.ts';
+} from '../../../shared/runtime/kubernetes/index.ts';
+import type { Problem } from '../../../shared/runtime/serving/summarize.ts';
 import type { Context } from '../context.ts';
 
 export interface Existing {

@@ -1,7 +1,7 @@
 import type { V1Secret } from '@kubernetes/client-node';
-import { newSecret } from '../../../shared/http/index.ts';
-import { KINDS, keySecretName, type ScoringService, typeOf } from '../../../shared/kubernetes/index.ts';
-import { KEY_NAMES } from '../../../shared/serving/keys.ts';
+import { newSecret } from '../../../shared/runtime/http/index.ts';
+import { KINDS, keySecretName, type ScoringService, typeOf } from '../../../shared/runtime/kubernetes/index.ts';
+import { KEY_NAMES } from '../../../shared/runtime/serving/keys.ts';
 import type { Context } from '../context.ts';
 import { ownedMetadata } from '../objects/metadata.ts';
 import { isOwnedBy } from './claim-names.ts';

@@ -1,8 +1,8 @@
 import type { V1Deployment, V1Pod } from '@kubernetes/client-node';
-import { isPodReady, podProblem } from '../../../shared/kubernetes/index.ts';
-import { replicaRange, type ServiceSpec } from '../../../shared/serving/spec.ts';
-import { fingerprint } from '../../../shared/serving/status.ts';
-import type { Problem, Rollout } from '../../../shared/serving/summarize.ts';
+import { isPodReady, podProblem } from '../../../shared/runtime/kubernetes/index.ts';
+import { replicaRange, type ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
+import { fingerprint } from '../../../shared/runtime/serving/status.ts';
+import type { Problem, Rollout } from '../../../shared/runtime/serving/summarize.ts';
 import { annotatedModels } from '../objects/deployment.ts';
 
 function deploymentProblem({ status }: V1Deployment): Problem | undefined {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { summarize } from '../../../shared/serving/summarize.ts';
+import { summarize } from '../../../shared/runtime/serving/summarize.ts';
 import { noticesFor } from './report.ts';
 
 test('each change of state makes one event, and a replica coming up makes none', () => {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CoreV1Event } from '@kubernetes/client-node';
-import { KINDS, type ScoringService, typeOf } from '../../../shared/kubernetes/index.ts';
-import { findCondition, type ServiceStatus } from '../../../shared/serving/status.ts';
+import { KINDS, type ScoringService, typeOf } from '../../../shared/runtime/kubernetes/index.ts';
+import { findCondition, type ServiceStatus } from '../../../shared/runtime/serving/status.ts';
 import type { Context } from '../context.ts';
 
 type Notice = Pick<CoreV1Event, 'type' | 'reason' | 'message'>;

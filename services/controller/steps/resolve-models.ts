@@ -1,6 +1,6 @@
 import type { V1Deployment } from '@kubernetes/client-node';
-import type { ScoringService } from '../../../shared/kubernetes/index.ts';
-import type { Resolution } from '../../../shared/serving/summarize.ts';
+import type { ScoringService } from '../../../shared/runtime/kubernetes/index.ts';
+import type { Resolution } from '../../../shared/runtime/serving/summarize.ts';
 import type { Context } from '../context.ts';
 import { annotatedModels } from '../objects/deployment.ts';
 

@@ -1,15 +1,16 @@
-import { type Bundle, openBundle, parseManifest, sha256 } from '../../../shared/bundle/index.ts';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
+import { sha256 } from '../../../shared/base/hash.ts';
+import { objectSchema } from '../../../shared/base/schema/index.ts';
 import type { StoreCatalog } from '../../../shared/catalog/index.ts';
 import { manifestSchema, nameSchema, versionSchema } from '../../../shared/catalog/schemas.ts';
-import { ForesailError, invalid } from '../../../shared/errors.ts';
-import { objectSchema } from '../../../shared/schema/index.ts';
+import { type Bundle, openBundle, parseManifest } from '../../../shared/model/bundle/index.ts';
 import { type Route, route } from '../route.ts';
 
 type ById = { params: { id: string } };
 
 const MAX_PART_BYTES = 256 * 1024 * 1024;
 const MAX_MANIFEST_BYTES = 16 * 1024 * 1024;
-const MOST_PARTS = 256;
+const MAX_PARTS = 256;
 
 const tag = 'Bundles';
 const id = nameSchema('ID');
@@ -104,7 +105,7 @@ export function bundleRoutes(catalog: StoreCatalog): Route[] {
       tag,
       access: 'admin',
       idempotent: true,
-      body: objectSchema({ name, parts: { type: 'array', items: id, minItems: 1, maxItems: MOST_PARTS } }),
+      body: objectSchema({ name, parts: { type: 'array', items: id, minItems: 1, maxItems: MAX_PARTS } }),
       status: 201,
       response: versionSchema,
       handle: ({ body, idempotencyKey }) => asInput(() => catalog.compose(body.name, body.parts, { idempotencyKey })),

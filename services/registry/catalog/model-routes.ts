@@ -1,3 +1,4 @@
+import { objectSchema } from '../../../shared/base/schema/index.ts';
 import type { AliasOptions, Catalog, PageRequest } from '../../../shared/catalog/index.ts';
 import {
   aliasMoveSchema,
@@ -11,7 +12,6 @@ import {
   versionOrNullSchema,
   versionSchema,
 } from '../../../shared/catalog/schemas.ts';
-import { objectSchema } from '../../../shared/schema/index.ts';
 import { type Route, route } from '../route.ts';
 
 type Named = { name: string };

@@ -1,6 +1,6 @@
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import type { Catalog, PageRequest, RunRecord } from '../../../shared/catalog/index.ts';
 import { nameSchema, pageQuery, pageSchema, runSchema } from '../../../shared/catalog/schemas.ts';
-import { ForesailError, invalid } from '../../../shared/errors.ts';
 import { type Route, route } from '../route.ts';
 
 type ById = { params: { id: string } };

@@ -1,11 +1,6 @@
-import {
-  type Collected,
-  collectOlderThan,
-  DEFAULT_AGE_HOURS,
-  LEAST_AGE_HOURS,
-} from '../../../shared/catalog/garbage.ts';
+import { type JsonSchema, objectSchema } from '../../../shared/base/schema/index.ts';
+import { type Collected, collectOlderThan, DEFAULT_AGE_HOURS, MIN_AGE_HOURS } from '../../../shared/catalog/garbage.ts';
 import type { StoreCatalog } from '../../../shared/catalog/index.ts';
-import { type JsonSchema, objectSchema } from '../../../shared/schema/index.ts';
 import { type Route, route } from '../route.ts';
 
 const text = { type: 'string' };
@@ -31,7 +26,7 @@ export function storeRoutes(catalog: StoreCatalog): Route[] {
       body: objectSchema(
         {},
         {
-          olderThanHours: { type: 'number', minimum: LEAST_AGE_HOURS, default: DEFAULT_AGE_HOURS },
+          olderThanHours: { type: 'number', minimum: MIN_AGE_HOURS, default: DEFAULT_AGE_HOURS },
           dryRun: { type: 'boolean', default: false },
         },
       ),

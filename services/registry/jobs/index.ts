@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
+import { messageOf } from '../../../shared/base/errors.ts';
+import { wholeSetting } from '../../../shared/base/settings.ts';
 import { usesVersion } from '../../../shared/catalog/index.ts';
-import { messageOf } from '../../../shared/errors.ts';
-import type { Logger } from '../../../shared/http/index.ts';
-import { JobBook } from '../../../shared/jobs/book.ts';
-import { removeOldUploads } from '../../../shared/jobs/uploads.ts';
-import type { Cluster, Installation } from '../../../shared/kubernetes/index.ts';
-import { wholeSetting } from '../../../shared/settings.ts';
+import { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import { removeOldUploads } from '../../../shared/catalog/jobs/uploads.ts';
+import type { Logger } from '../../../shared/runtime/http/index.ts';
+import type { Cluster, Installation } from '../../../shared/runtime/kubernetes/index.ts';
 import type { Environment, Store } from '../../../shared/store/index.ts';
 import type { Feature } from '../server.ts';
 import { tendJobs } from './dispatch.ts';
@@ -30,12 +30,12 @@ export interface JobApi extends Feature {
   drain(): void;
 }
 
-function apiOver(book: JobBook, log: Logger, makeRuntime: (wake: () => void) => JobRuntime): JobApi {
+function apiOver(jobStore: JobStore, log: Logger, makeRuntime: (wake: () => void) => JobRuntime): JobApi {
   let loops: Repeater[] = [];
   const wake = (): void => loops[0]?.wake();
   const runtime = makeRuntime(wake);
-  const triggers = new Triggers(book, runtime);
-  const watcher = new Watcher(book);
+  const triggers = new Triggers(jobStore, runtime);
+  const watcher = new Watcher(jobStore);
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   const repeat = (what: string, pauseMs: number, task: () => Promise<void>): Repeater =>
@@ -45,22 +45,22 @@ function apiOver(book: JobBook, log: Logger, makeRuntime: (wake: () => void) => 
   const watches = async () => (await own()).filter(({ watch }) => watch);
   return {
     routes: [
-      ...jobRoutes({ book, runtime: runtime.name, wake, closing: closing.signal }),
-      ...uploadRoutes(book),
+      ...jobRoutes({ jobStore, runtime: runtime.name, wake, closing: closing.signal }),
+      ...uploadRoutes(jobStore),
       ...triggerRoutes(triggers),
     ],
     async versionUsers(version) {
-      const users = (await book.unfinished()).filter(({ pinned }) =>
+      const users = (await jobStore.unfinished()).filter(({ pinned }) =>
         pinned?.models.some((use) => usesVersion(use, version)),
       );
       return users.map(({ id }) => `job ${id}`);
     },
     start() {
       loops = [
-        repeat('tend jobs', PASS_MS, () => tendJobs(book, runtime, log)),
+        repeat('reconcile jobs', PASS_MS, () => tendJobs(jobStore, runtime, log)),
         repeat('keep schedules', PASS_MS, () => runtime.keepSchedules(schedules)),
         repeat('watch blobs', PASS_MS, async () => watcher.look(await watches())),
-        repeat('remove old uploads', SWEEP_MS, () => removeOldUploads(book.store)),
+        repeat('remove old uploads', SWEEP_MS, () => removeOldUploads(jobStore.store)),
       ];
     },
     drain: () => closing.abort(),
@@ -72,13 +72,13 @@ function apiOver(book: JobBook, log: Logger, makeRuntime: (wake: () => void) => 
 }
 
 export function kubernetesJobs(store: Store, cluster: Cluster, installation: Installation, log: Logger): JobApi {
-  const book = new JobBook(store);
-  return apiOver(book, log, () => new KubernetesJobRuntime(book, cluster, installation));
+  const jobStore = new JobStore(store);
+  return apiOver(jobStore, log, () => new KubernetesJobRuntime(jobStore, cluster, installation));
 }
 
 /** Jobs as child processes, at most FORESAIL_MAX_JOBS at once. */
 export function localJobs(store: Store, env: Environment, log: Logger): JobApi {
   const most = wholeSetting(env, 'FORESAIL_MAX_JOBS', JOBS_AT_ONCE.byDefault, JOBS_AT_ONCE.most);
-  const book = new JobBook(store, env);
-  return apiOver(book, log, (onRoom) => new LocalJobRuntime({ book, log, most, onRoom }));
+  const jobStore = new JobStore(store, env);
+  return apiOver(jobStore, log, (onRoom) => new LocalJobRuntime({ jobStore, log, most, onRoom }));
 }

@@ -1,21 +1,21 @@
 import { pipeline } from 'node:stream/promises';
-import { sha256 } from '../../../shared/bundle/index.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { sha256 } from '../../../shared/base/hash.ts';
+import { objectSchema } from '../../../shared/base/schema/index.ts';
+import type { JobFilter, JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import { uploadKey } from '../../../shared/catalog/jobs/layout.ts';
+import { readLog } from '../../../shared/catalog/jobs/log.ts';
+import { jobIdSchema, jobSchema, jobSpecSchema, triggerNameSchema } from '../../../shared/catalog/jobs/schemas.ts';
+import { submitJob } from '../../../shared/catalog/jobs/submit.ts';
+import { JOB_STATUSES, type JobSpec } from '../../../shared/catalog/jobs/types.ts';
+import { freshBlockSize, UPLOAD_BLOCK_BYTES } from '../../../shared/catalog/jobs/uploads.ts';
 import { nameSchema, pageQuery, pageSchema } from '../../../shared/catalog/schemas.ts';
-import { invalid } from '../../../shared/errors.ts';
-import type { JobBook, JobFilter } from '../../../shared/jobs/book.ts';
-import { uploadKey } from '../../../shared/jobs/layout.ts';
-import { readLog } from '../../../shared/jobs/log.ts';
-import { jobIdSchema, jobSchema, jobSpecSchema, triggerNameSchema } from '../../../shared/jobs/schemas.ts';
-import { submitJob } from '../../../shared/jobs/submit.ts';
-import { JOB_STATUSES, type JobSpec } from '../../../shared/jobs/types.ts';
-import { freshBlockSize, UPLOAD_BLOCK_BYTES } from '../../../shared/jobs/uploads.ts';
-import { objectSchema } from '../../../shared/schema/index.ts';
 import { type Route, route } from '../route.ts';
 
 type ById = { params: { id: string } };
 
 export interface JobRouteOptions {
-  book: JobBook;
+  jobStore: JobStore;
   runtime: string;
   /** Called when a job needs attention. */
   wake(): void;
@@ -25,7 +25,7 @@ export interface JobRouteOptions {
 
 const tag = 'Jobs';
 
-export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Route[] {
+export function jobRoutes({ jobStore, runtime, wake, closing }: JobRouteOptions): Route[] {
   const job = { tag, params: { id: jobIdSchema } };
   return [
     route<{ body: JobSpec }>({
@@ -40,7 +40,10 @@ export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Ro
       status: 201,
       response: jobSchema,
       async handle({ body, idempotencyKey }) {
-        const submitted = await submitJob(book, body, { runtime, key: idempotencyKey && `request ${idempotencyKey}` });
+        const submitted = await submitJob(jobStore, body, {
+          runtime,
+          key: idempotencyKey && `request ${idempotencyKey}`,
+        });
         wake();
         return submitted.job;
       },
@@ -54,7 +57,7 @@ export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Ro
       access: 'read',
       query: { ...pageQuery, status: { enum: JOB_STATUSES }, trigger: triggerNameSchema },
       response: pageSchema(jobSchema),
-      handle: ({ query }) => book.list(query),
+      handle: ({ query }) => jobStore.list(query),
     }),
     route<ById>({
       ...job,
@@ -64,7 +67,7 @@ export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Ro
       summary: 'Show a job',
       access: 'read',
       response: jobSchema,
-      handle: ({ params }) => book.get(params.id),
+      handle: ({ params }) => jobStore.get(params.id),
     }),
     route<ById & { query: { follow?: boolean; offset?: number } }>({
       ...job,
@@ -83,7 +86,7 @@ export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Ro
       },
       response: 'text/plain',
       async handle({ params, query, res }) {
-        await book.get(params.id);
+        await jobStore.get(params.id);
         const stop = new AbortController();
         const abort = (): void => stop.abort();
         res.once('close', abort);
@@ -91,7 +94,7 @@ export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Ro
         if (closing.aborted) abort();
         res.type('text/plain').set('x-accel-buffering', 'no').flushHeaders();
         // A failure breaks the connection, which is how a caller tells it from the end of the log.
-        await pipeline(readLog(book, params.id, { ...query, signal: stop.signal }), res).catch(abort);
+        await pipeline(readLog(jobStore, params.id, { ...query, signal: stop.signal }), res).catch(abort);
       },
     }),
     route<ById>({
@@ -102,12 +105,12 @@ export function jobRoutes({ book, runtime, wake, closing }: JobRouteOptions): Ro
       summary: 'Cancel a job; a running one is cancelled once it has stopped',
       access: 'admin',
       response: jobSchema,
-      handle: ({ params }) => book.cancel(params.id).finally(wake),
+      handle: ({ params }) => jobStore.cancel(params.id).finally(wake),
     }),
   ];
 }
 
-export function uploadRoutes({ store }: JobBook): Route[] {
+export function uploadRoutes({ store }: JobStore): Route[] {
   const block = { path: '/v1/uploads/{id}', tag, access: 'admin', params: { id: nameSchema('ID') } } as const;
   return [
     route<ById>({

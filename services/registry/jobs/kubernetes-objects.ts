@@ -1,6 +1,6 @@
 import type { V1Container, V1CronJob, V1Job, V1PodTemplateSpec } from '@kubernetes/client-node';
-import { EXIT_FAILED_FOR_GOOD, MOST_TRIES } from '../../../shared/jobs/attempt.ts';
-import type { Job, Trigger } from '../../../shared/jobs/types.ts';
+import type { Job, Trigger } from '../../../shared/catalog/jobs/types.ts';
+import { EXIT_FAILED_FOR_GOOD, MAX_TRIES } from '../../../shared/runtime/job-attempt.ts';
 import {
   componentLabels,
   GROUP,
@@ -8,7 +8,7 @@ import {
   KINDS,
   podTemplate,
   typeOf,
-} from '../../../shared/kubernetes/index.ts';
+} from '../../../shared/runtime/kubernetes/index.ts';
 import { DEFAULT_TIME_ZONE } from './schedule.ts';
 
 export const JOB_LABEL = `${GROUP}/job`;
@@ -42,7 +42,7 @@ function jobPod(
 export function jobObject(installation: Installation, { id, pinned }: Job): V1Job {
   const labels = { ...componentLabels('job'), [JOB_LABEL]: id };
   const shards = pinned?.shards ?? 1;
-  const retries = MOST_TRIES - 1;
+  const retries = MAX_TRIES - 1;
   const indexed = { completionMode: 'Indexed', completions: shards, parallelism: shards };
   return {
     ...typeOf(KINDS.job),

@@ -1,9 +1,15 @@
 import type { V1CronJob, V1Job, V1Pod } from '@kubernetes/client-node';
-import { invalid } from '../../../shared/errors.ts';
-import type { JobBook } from '../../../shared/jobs/book.ts';
-import { isFinished, type Job, type Trigger } from '../../../shared/jobs/types.ts';
-import { type Cluster, type Installation, isKind, KINDS, podProblem } from '../../../shared/kubernetes/index.ts';
-import { redact } from '../../../shared/redact.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { redact } from '../../../shared/base/redact.ts';
+import type { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import { isFinished, type Job, type Trigger } from '../../../shared/catalog/jobs/types.ts';
+import {
+  type Cluster,
+  type Installation,
+  isKind,
+  KINDS,
+  podProblem,
+} from '../../../shared/runtime/kubernetes/index.ts';
 import {
   cronJobName,
   cronJobObject,
@@ -48,15 +54,15 @@ export class KubernetesJobRuntime implements JobRuntime {
   #schedulesCheckedAt = 0;
 
   constructor(
-    private readonly book: JobBook,
+    private readonly jobStore: JobStore,
     private readonly cluster: Cluster,
     private readonly installation: Installation,
   ) {
     this.name = `kubernetes/${installation.namespace}`;
   }
 
-  async tend(job: Job): Promise<boolean> {
-    const { book, cluster } = this;
+  async reconcile(job: Job): Promise<boolean> {
+    const { jobStore, cluster } = this;
     const name = jobObjectName(job.id);
     const object = await cluster.get<V1Job>(KINDS.job, name);
     const pods = await cluster.list<V1Pod>(KINDS.pod, `${JOB_LABEL}=${job.id}`);
@@ -71,12 +77,12 @@ export class KubernetesJobRuntime implements JobRuntime {
     if (object) {
       const cause = endOf(object, pods);
       const problem = holdUp(object, pods);
-      const waiting = problem && redact(problem, book.env);
-      if (cause) await book.finish(job.id, lost(cause));
-      else if (waiting !== job.waiting) await book.update(job.id, () => ({ waiting }));
+      const waiting = problem && redact(problem, jobStore.env);
+      if (cause) await jobStore.finish(job.id, lost(cause));
+      else if (waiting !== job.waiting) await jobStore.update(job.id, () => ({ waiting }));
     } else if (job.status === 'queued') await this.#create(job);
     else if (quiet)
-      await book.finish(job.id, unwanted ? { status: 'cancelled' } : lost(`The Job ${name} was deleted.`));
+      await jobStore.finish(job.id, unwanted ? { status: 'cancelled' } : lost(`The Job ${name} was deleted.`));
     return false;
   }
 
@@ -87,10 +93,10 @@ export class KubernetesJobRuntime implements JobRuntime {
       // Another registry was first.
       if (isKind(error, 'conflict')) return;
       if (isKind(error, 'unavailable') && job.waiting !== error.message) {
-        await this.book.update(job.id, () => ({ waiting: error.message }));
+        await this.jobStore.update(job.id, () => ({ waiting: error.message }));
       }
       if (!isKind(error, 'invalid')) throw error;
-      await this.book.finish(job.id, { status: 'failed', error: { code: error.code, message: error.message } });
+      await this.jobStore.finish(job.id, { status: 'failed', error: { code: error.code, message: error.message } });
     }
   }
 

@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import { messageOf } from '../../../shared/base/errors.ts';
+import { fireOnSchedule, noteOnTrigger } from '../../../shared/catalog/jobs/firing.ts';
+import type { Ending, JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import { LOCAL_RUNTIME } from '../../../shared/catalog/jobs/locations.ts';
+import { isFinished, type Job, type Trigger } from '../../../shared/catalog/jobs/types.ts';
 import { thisProcess } from '../../../shared/catalog/liveness.ts';
-import { messageOf } from '../../../shared/errors.ts';
-import type { Logger } from '../../../shared/http/index.ts';
-import { MOST_TRIES, runAttempt } from '../../../shared/jobs/attempt.ts';
-import type { Ending, JobBook } from '../../../shared/jobs/book.ts';
-import { fireOnSchedule, noteOnTrigger } from '../../../shared/jobs/firing.ts';
-import { LOCAL_RUNTIME } from '../../../shared/jobs/locations.ts';
-import { isFinished, type Job, type Trigger } from '../../../shared/jobs/types.ts';
+import type { Logger } from '../../../shared/runtime/http/index.ts';
+import { MAX_TRIES, runAttempt } from '../../../shared/runtime/job-attempt.ts';
 import { HEARTBEAT_MS, lost, release } from './owners.ts';
 import type { JobRuntime } from './runtime.ts';
 import { nextTime } from './schedule.ts';
 
 export interface LocalJobOptions {
-  book: JobBook;
+  jobStore: JobStore;
   log: Logger;
   /** How many jobs this registry runs at once. */
   most: number;
@@ -27,7 +27,7 @@ export class LocalJobRuntime implements JobRuntime {
 
   constructor(private readonly options: LocalJobOptions) {}
 
-  async tend(job: Job): Promise<boolean> {
+  async reconcile(job: Job): Promise<boolean> {
     const mine = this.#running.get(job.id);
     if (mine) {
       if (job.cancelRequestedAt || job.owner?.id !== mine.ownerId) mine.stop.abort();
@@ -38,23 +38,23 @@ export class LocalJobRuntime implements JobRuntime {
   }
 
   async #claim(job: Job): Promise<void> {
-    const { book, log, onRoom } = this.options;
+    const { jobStore, log, onRoom } = this.options;
     const ownerId = randomUUID();
     const owner = (): Job['owner'] => ({ id: ownerId, ...thisProcess(), heardAt: new Date().toISOString() });
-    const claimed = await book.update(
+    const claimed = await jobStore.update(
       job.id,
       ({ status }) => status === 'queued' && { status: 'running', owner: owner() },
     );
     if (!claimed) return;
     // A missed heartbeat is made up by the next.
     const beat = (): Promise<unknown> =>
-      book.update(job.id, (current) => current.owner?.id === ownerId && { owner: owner() }).catch(() => {});
+      jobStore.update(job.id, (current) => current.owner?.id === ownerId && { owner: owner() }).catch(() => {});
     const heartbeat = setInterval(beat, HEARTBEAT_MS);
     const stop = new AbortController();
     const ended = this.#run(job, ownerId, stop.signal)
       .then(async (ending) => {
-        if (ending) await book.finish(job.id, ending, (current) => current.owner?.id === ownerId);
-        else await release(book, job.id, ownerId);
+        if (ending) await jobStore.finish(job.id, ending, (current) => current.owner?.id === ownerId);
+        else await release(jobStore, job.id, ownerId);
       })
       // With the heartbeat gone, the job is soon taken for lost and queued again.
       .catch((error) => log.warn({ job: job.id, cause: messageOf(error) }, 'cannot see a job through'))
@@ -68,13 +68,13 @@ export class LocalJobRuntime implements JobRuntime {
 
   /** Shards go one after another, since each uses every core. Gives nothing if it was stopped. */
   async #run(job: Job, ownerId: string, signal: AbortSignal): Promise<Ending | undefined> {
-    const { book } = this.options;
+    const { jobStore } = this.options;
     for (let shard = 0, deaths = 0; shard < (job.pinned?.shards ?? 1); ) {
-      if (signal.aborted || !(await book.begin(job.id, ownerId))) return undefined;
-      const outcome = await runAttempt(book, job, { shard, signal });
+      if (signal.aborted || !(await jobStore.begin(job.id, ownerId))) return undefined;
+      const outcome = await runAttempt(jobStore, job, { shard, signal });
       if (outcome.status === 'shard-done') [shard, deaths] = [shard + 1, 0];
       else if (outcome.status !== 'died') return outcome;
-      else if (!signal.aborted && ++deaths === MOST_TRIES) return lost(`It died ${deaths} times. ${outcome.cause}`);
+      else if (!signal.aborted && ++deaths === MAX_TRIES) return lost(`It died ${deaths} times. ${outcome.cause}`);
     }
     return lost('Its shards ended without an output.');
   }
@@ -86,14 +86,14 @@ export class LocalJobRuntime implements JobRuntime {
 
   /** Times that passed while no registry was up make one job between them, as with a CronJob. */
   async keepSchedules(list: () => Promise<Trigger[]>): Promise<void> {
-    const { book, log } = this.options;
+    const { jobStore, log } = this.options;
     for (const trigger of await list()) {
       const now = new Date();
       const due = nextTime(trigger, new Date(trigger.handledUntil ?? trigger.createdAt));
       if (!due || due > now) continue;
       try {
-        await fireOnSchedule(book, trigger, due.toISOString());
-        await noteOnTrigger(book.store, trigger, { handledUntil: now.toISOString() });
+        await fireOnSchedule(jobStore, trigger, due.toISOString());
+        await noteOnTrigger(jobStore.store, trigger, { handledUntil: now.toISOString() });
       } catch (error) {
         log.warn({ trigger: trigger.name, cause: messageOf(error) }, 'cannot fire a schedule');
       }

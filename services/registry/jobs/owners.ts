@@ -1,8 +1,9 @@
 // What becomes of a job when the `foresail up` that was running it goes away.
+
+import type { Ending, JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import type { Job } from '../../../shared/catalog/jobs/types.ts';
 import { isKnownDead } from '../../../shared/catalog/liveness.ts';
-import { MOST_TRIES } from '../../../shared/jobs/attempt.ts';
-import type { Ending, JobBook } from '../../../shared/jobs/book.ts';
-import type { Job } from '../../../shared/jobs/types.ts';
+import { MAX_TRIES } from '../../../shared/runtime/job-attempt.ts';
 
 export const HEARTBEAT_MS = 10_000;
 const LOST_AFTER_MS = 90_000;
@@ -16,21 +17,21 @@ function isGone(owner: NonNullable<Job['owner']>): boolean {
 }
 
 /** Takes a job from its owner: it is queued again, unless it was to be cancelled. */
-export async function release(book: JobBook, id: string, ownerId: string): Promise<void> {
+export async function release(jobStore: JobStore, id: string, ownerId: string): Promise<void> {
   const owned = (job: Job): boolean => job.owner?.id === ownerId;
-  const queued = await book.update(
+  const queued = await jobStore.update(
     id,
     (job) => owned(job) && !job.cancelRequestedAt && { status: 'queued', owner: undefined },
   );
-  if (!queued) await book.finish(id, { status: 'cancelled' }, owned);
+  if (!queued) await jobStore.finish(id, { status: 'cancelled' }, owned);
 }
 
 /** True if the job's owner has died. It is then released, or fails if it keeps taking its registry down with it. */
-export async function recoverIfOrphaned(book: JobBook, job: Job): Promise<boolean> {
+export async function recoverIfOrphaned(jobStore: JobStore, job: Job): Promise<boolean> {
   const { id, owner, attempts, pinned, cancelRequestedAt } = job;
   if (!owner || !isGone(owner)) return false;
   const ending = lost(`It was started ${attempts} times, and its registry was last heard from at ${owner.heardAt}.`);
-  if (cancelRequestedAt || attempts < MOST_TRIES * (pinned?.shards ?? 1)) await release(book, id, owner.id);
-  else await book.finish(id, ending, (current) => current.owner?.id === owner.id);
+  if (cancelRequestedAt || attempts < MAX_TRIES * (pinned?.shards ?? 1)) await release(jobStore, id, owner.id);
+  else await jobStore.finish(id, ending, (current) => current.owner?.id === owner.id);
   return true;
 }

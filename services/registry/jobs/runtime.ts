@@ -1,11 +1,11 @@
-import type { Job, Trigger } from '../../../shared/jobs/types.ts';
+import type { Job, Trigger } from '../../../shared/catalog/jobs/types.ts';
 
 /** Where jobs run. Any number of registries may call these for the same job or trigger, at any time. */
 export interface JobRuntime {
   /** What its jobs and triggers have as their `runtime`. */
   readonly name: string;
   /** Starts, stops or checks on a job, as its record calls for. True once it has ended and nothing of it is running. */
-  tend(job: Job): Promise<boolean>;
+  reconcile(job: Job): Promise<boolean>;
   /** Puts a new schedule into effect, or refuses it. */
   addSchedule(trigger: Trigger): Promise<void>;
   removeSchedule(trigger: Trigger): Promise<void>;

@@ -1,6 +1,6 @@
 import { Cron } from 'croner';
-import { invalid, messageOf, quoteValue } from '../../../shared/errors.ts';
-import type { TriggerSpec } from '../../../shared/jobs/types.ts';
+import { invalid, messageOf, quoteValue } from '../../../shared/base/errors.ts';
+import type { TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
 
 export const DEFAULT_TIME_ZONE = 'UTC';
 

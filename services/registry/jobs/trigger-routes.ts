@@ -1,7 +1,7 @@
 import type { PageRequest } from '../../../shared/catalog/index.ts';
+import { triggerNameSchema, triggerSchema, triggerSpecSchema } from '../../../shared/catalog/jobs/schemas.ts';
+import type { TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
 import { pageQuery, pageSchema } from '../../../shared/catalog/schemas.ts';
-import { triggerNameSchema, triggerSchema, triggerSpecSchema } from '../../../shared/jobs/schemas.ts';
-import type { TriggerSpec } from '../../../shared/jobs/types.ts';
 import { type Route, route } from '../route.ts';
 import type { Triggers } from './triggers.ts';
 

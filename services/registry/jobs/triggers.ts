@@ -1,13 +1,13 @@
 import { extname } from 'node:path';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { allItems, newRunId, type Page, type PageRequest, readPage } from '../../../shared/catalog/index.ts';
-import { ForesailError, invalid } from '../../../shared/errors.ts';
-import type { JobBook } from '../../../shared/jobs/book.ts';
-import { findTrigger, outputMatcher } from '../../../shared/jobs/firing.ts';
-import { baselineKey, TRIGGERS, triggerKey } from '../../../shared/jobs/layout.ts';
-import { checkLocation } from '../../../shared/jobs/locations.ts';
-import { checkSpec, requestDigest } from '../../../shared/jobs/submit.ts';
-import type { Trigger, TriggerSpec } from '../../../shared/jobs/types.ts';
-import { isUpload } from '../../../shared/jobs/uploads.ts';
+import { findTrigger, outputMatcher } from '../../../shared/catalog/jobs/firing.ts';
+import type { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import { baselineKey, TRIGGERS, triggerKey } from '../../../shared/catalog/jobs/layout.ts';
+import { checkLocation } from '../../../shared/catalog/jobs/locations.ts';
+import { checkSpec, requestDigest } from '../../../shared/catalog/jobs/submit.ts';
+import type { Trigger, TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
+import { isUpload } from '../../../shared/catalog/jobs/uploads.ts';
 import { readRecord, settleRecord } from '../../../shared/store/index.ts';
 import type { JobRuntime } from './runtime.ts';
 import { checkSchedule, nextTime } from './schedule.ts';
@@ -48,24 +48,24 @@ function withNextTime(trigger: Trigger): Trigger {
 /** The triggers in a store. The record is the truth, and the runtime is brought into line with it. */
 export class Triggers {
   constructor(
-    private readonly book: JobBook,
+    private readonly jobStore: JobStore,
     private readonly runtime: JobRuntime,
   ) {}
 
   /** Creating the very same trigger again changes nothing. */
   async create(spec: TriggerSpec): Promise<Trigger> {
-    const { book, runtime } = this;
+    const { jobStore, runtime } = this;
     const fault = faultOf(spec);
     if (fault) throw invalid('invalid_request', `The trigger is not valid: ${fault}`);
-    checkSpec(book, runtime.name, spec.job);
+    checkSpec(jobStore, runtime.name, spec.job);
     if (spec.watch === undefined) checkSchedule(spec);
-    else checkLocation(book.store, runtime.name, 'watch', spec.watch);
+    else checkLocation(jobStore.store, runtime.name, 'watch', spec.watch);
 
     const fresh: Trigger = { ...spec, id: newRunId(), createdAt: new Date().toISOString(), runtime: runtime.name };
-    if (spec.watch) await recordBaseline(book.store, fresh);
-    const trigger = await settleRecord(book.store, triggerKey(spec.name), fresh);
+    if (spec.watch) await recordBaseline(jobStore.store, fresh);
+    const trigger = await settleRecord(jobStore.store, triggerKey(spec.name), fresh);
     if (trigger.id !== fresh.id) {
-      await book.store.delete(baselineKey(fresh.id));
+      await jobStore.store.delete(baselineKey(fresh.id));
       if (trigger.runtime === runtime.name && requestDigest(specOf(trigger)) === requestDigest(spec))
         return withNextTime(trigger);
       throw new ForesailError(
@@ -77,14 +77,14 @@ export class Triggers {
     try {
       if (spec.schedule) await runtime.addSchedule(trigger);
     } catch (error) {
-      await book.store.delete(triggerKey(spec.name));
+      await jobStore.store.delete(triggerKey(spec.name));
       throw error;
     }
     return withNextTime(trigger);
   }
 
   async get(name: string): Promise<Trigger> {
-    const trigger = await findTrigger(this.book.store, name);
+    const trigger = await findTrigger(this.jobStore.store, name);
     if (!trigger) throw new ForesailError('not-found', 'trigger_not_found', `There is no trigger "${name}".`);
     return withNextTime(trigger);
   }
@@ -95,9 +95,9 @@ export class Triggers {
       if (!onDamage || !(error instanceof ForesailError) || error.kind !== 'corrupt') throw error;
       onDamage(error);
     }
-    return readPage(this.book.store, TRIGGERS, page, async (key) => {
+    return readPage(this.jobStore.store, TRIGGERS, page, async (key) => {
       const trigger = key.endsWith('.json')
-        ? await readRecord<Trigger>(this.book.store, key).catch(passOver)
+        ? await readRecord<Trigger>(this.jobStore.store, key).catch(passOver)
         : undefined;
       return trigger && withNextTime(trigger);
     });
@@ -112,8 +112,8 @@ export class Triggers {
   /** Its jobs stay, and those under way go on. */
   async delete(name: string): Promise<void> {
     const trigger = await this.get(name);
-    await this.book.store.delete(triggerKey(name));
-    await this.book.store.delete(baselineKey(trigger.id));
+    await this.jobStore.store.delete(triggerKey(name));
+    await this.jobStore.store.delete(baselineKey(trigger.id));
     if (trigger.schedule) await this.runtime.removeSchedule(trigger);
   }
 }

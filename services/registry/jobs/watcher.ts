@@ -1,18 +1,18 @@
+import { ForesailError, messageOf } from '../../../shared/base/errors.ts';
+import { redact } from '../../../shared/base/redact.ts';
+import { fireOnBlob, noteOnTrigger, outputMatcher } from '../../../shared/catalog/jobs/firing.ts';
+import type { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
+import { baselineKey } from '../../../shared/catalog/jobs/layout.ts';
+import { belongsToStore } from '../../../shared/catalog/jobs/locations.ts';
+import { isFinished, type Trigger } from '../../../shared/catalog/jobs/types.ts';
 import { digest } from '../../../shared/catalog/layout.ts';
-import { ForesailError, messageOf } from '../../../shared/errors.ts';
-import type { JobBook } from '../../../shared/jobs/book.ts';
-import { fireOnBlob, noteOnTrigger, outputMatcher } from '../../../shared/jobs/firing.ts';
-import { baselineKey } from '../../../shared/jobs/layout.ts';
-import { belongsToStore } from '../../../shared/jobs/locations.ts';
-import { isFinished, type Trigger } from '../../../shared/jobs/types.ts';
-import { redact } from '../../../shared/redact.ts';
-import { isBlobUrl, readRecord, type Store, updateRecord, writeRecord } from '../../../shared/store/index.ts';
+import { isRemote, readRecord, type Store, updateRecord, writeRecord } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
 import type { SourceFile } from '../../../shared/table/types.ts';
 
 const DEFAULT_INTERVAL_SECONDS = 15;
 /** The rest wait for the next look, so that one backlog holds up neither other triggers nor the cluster. */
-const MOST_UNFINISHED = 20;
+const MAX_UNFINISHED = 20;
 
 /** The versions that a trigger passes over: those that were there before it, and those that it has fired for. */
 interface Baseline {
@@ -50,7 +50,7 @@ export async function recordBaseline(store: Store, trigger: Trigger): Promise<vo
 export class Watcher {
   #memories = new Map<string, Memory>();
 
-  constructor(private readonly book: JobBook) {}
+  constructor(private readonly jobStore: JobStore) {}
 
   /** Looks for each trigger whose interval has passed. What goes wrong is noted on the trigger. */
   async look(triggers: Trigger[]): Promise<void> {
@@ -62,31 +62,31 @@ export class Watcher {
       memory.lookedAt = Date.now();
       const problem = await this.#fireForNew(trigger, memory).then(
         () => undefined,
-        (error) => redact(messageOf(error), this.book.env),
+        (error) => redact(messageOf(error), this.jobStore.env),
       );
-      if (problem !== trigger.problem) await noteOnTrigger(this.book.store, trigger, { problem });
+      if (problem !== trigger.problem) await noteOnTrigger(this.jobStore.store, trigger, { problem });
     }
   }
 
   /** Gives nothing for a trigger that has just been deleted. */
   async #recall({ id }: Trigger): Promise<Memory | undefined> {
-    const baseline = await readRecord<Baseline>(this.book.store, baselineKey(id));
+    const baseline = await readRecord<Baseline>(this.jobStore.store, baselineKey(id));
     if (baseline) this.#memories.set(id, { handled: new Set(baseline.versions), lastSeen: new Set(), lookedAt: 0 });
     return this.#memories.get(id);
   }
 
   async #fireForNew(trigger: Trigger, memory: Memory): Promise<void> {
-    const unhandled = (await watchedFiles(this.book.store, trigger)).filter(
+    const unhandled = (await watchedFiles(this.jobStore.store, trigger)).filter(
       (file) => !memory.handled.has(versionOf(file)),
     );
     // A blob appears whole, but a file on disk may be half written until it is the same at two looks.
-    const ready = unhandled.filter((file) => isBlobUrl(file.location) || memory.lastSeen.has(versionOf(file)));
+    const ready = unhandled.filter((file) => isRemote(file.location) || memory.lastSeen.has(versionOf(file)));
     memory.lastSeen = new Set(unhandled.map(versionOf));
     if (ready.length === 0) return;
-    const unfinished = (await this.book.unfinished()).filter((job) => job.trigger === trigger.name);
+    const unfinished = (await this.jobStore.unfinished()).filter((job) => job.trigger === trigger.name);
     for (const file of ready) {
-      if (unfinished.length >= MOST_UNFINISHED) break;
-      const job = await fireOnBlob(this.book, trigger, file, unfinished);
+      if (unfinished.length >= MAX_UNFINISHED) break;
+      const job = await fireOnBlob(this.jobStore, trigger, file, unfinished);
       if (job) memory.handled.add(versionOf(file));
       if (job && !isFinished(job)) unfinished.push(job);
     }
@@ -95,7 +95,7 @@ export class Watcher {
 
   /** Otherwise a registry that starts would look up the job of every blob that ever fired, before any new one. */
   async #store({ id }: Trigger, { handled }: Memory): Promise<void> {
-    await updateRecord<Baseline>(this.book.store, baselineKey(id), (stored) => ({
+    await updateRecord<Baseline>(this.jobStore.store, baselineKey(id), (stored) => ({
       record: stored && { versions: [...new Set([...stored.versions, ...handled])] },
     }));
   }

@@ -1,9 +1,9 @@
 // Each change takes a service as it is and gives the spec that it should have.
-import { ForesailError, invalid } from '../../../shared/errors.ts';
-import { validator } from '../../../shared/schema/index.ts';
-import { SPEC_SCHEMA } from '../../../shared/serving/schema.ts';
-import type { ServiceSpec } from '../../../shared/serving/spec.ts';
-import { progressOf, type Service } from '../../../shared/serving/status.ts';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
+import { validator } from '../../../shared/base/schema/index.ts';
+import { SPEC_SCHEMA } from '../../../shared/runtime/serving/schema.ts';
+import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
+import { progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
 
 export type Candidate = 'canary' | 'shadow';
 

@@ -1,11 +1,11 @@
 import { Agent, type IncomingHttpHeaders, type IncomingMessage, request, type ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { ForesailError, messageOf } from '../../../shared/errors.ts';
+import { ForesailError, messageOf } from '../../../shared/base/errors.ts';
 
 /** A body up to this size is kept, so that it can be sent again; scoring twice does no harm. */
 const REPEATABLE_BYTES = 1024 * 1024;
-const MOST_ATTEMPTS = 4;
+const MAX_ATTEMPTS = 4;
 const SILENCE_LIMIT_MS = 120_000;
 const HOP_BY_HOP = ['connection', 'keep-alive', 'transfer-encoding', 'upgrade', 'te', 'expect', 'host', 'cookie'];
 
@@ -71,7 +71,7 @@ export async function forward(req: IncomingMessage, res: ServerResponse, options
       return;
     } catch (error) {
       upstream.done?.(!req.errored);
-      if (repeatable && attempt < MOST_ATTEMPTS) continue;
+      if (repeatable && attempt < MAX_ATTEMPTS) continue;
       throw new ForesailError('unavailable', 'service_unreachable', `The service did not answer: ${messageOf(error)}.`);
     }
   }

@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express';
-import { ForesailError } from '../../../shared/errors.ts';
-import { bearerToken, secretMatcher } from '../../../shared/http/index.ts';
-import type { Keys } from '../../../shared/serving/keys.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { bearerToken, secretMatcher } from '../../../shared/runtime/http/index.ts';
+import type { Keys } from '../../../shared/runtime/serving/keys.ts';
 import { forward } from './forward.ts';
 import type { ServiceRuntime } from './runtime.ts';
 

@@ -1,7 +1,7 @@
 import type { StoreCatalog, VersionUsers } from '../../../shared/catalog/index.ts';
-import type { Logger } from '../../../shared/http/index.ts';
-import type { Cluster } from '../../../shared/kubernetes/index.ts';
-import { ModelResolver } from '../../../shared/serving/resolver.ts';
+import type { Logger } from '../../../shared/runtime/http/index.ts';
+import type { Cluster } from '../../../shared/runtime/kubernetes/index.ts';
+import { ModelResolver } from '../../../shared/runtime/serving/resolver.ts';
 import type { Route } from '../route.ts';
 import { KubernetesRuntime } from './kubernetes-runtime.ts';
 import { LocalRuntime } from './local/local-runtime.ts';

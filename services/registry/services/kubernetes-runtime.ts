@@ -1,5 +1,5 @@
 import type { V1Pod, V1Secret } from '@kubernetes/client-node';
-import { ForesailError, invalid } from '../../../shared/errors.ts';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import {
   type Cluster,
   clusterUrl,
@@ -11,14 +11,14 @@ import {
   type ScoringService,
   SERVICE_LABEL,
   typeOf,
-} from '../../../shared/kubernetes/index.ts';
-import type { KeyName, Keys } from '../../../shared/serving/keys.ts';
-import type { ServiceSpec } from '../../../shared/serving/spec.ts';
-import type { Service } from '../../../shared/serving/status.ts';
+} from '../../../shared/runtime/kubernetes/index.ts';
+import type { KeyName, Keys } from '../../../shared/runtime/serving/keys.ts';
+import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
+import type { Service } from '../../../shared/runtime/serving/status.ts';
 import { type ReplicaAddress, type ServiceRuntime, serviceExists, serviceNotFound } from './runtime.ts';
 
 /** The controller writes the status often during a rollout, and each write makes an update start over. */
-const MOST_ATTEMPTS = 10;
+const MAX_ATTEMPTS = 10;
 
 function toService({ metadata, spec, status = {} }: ScoringService): Service {
   const created = new Date(metadata.creationTimestamp ?? 0).toISOString();
@@ -58,7 +58,7 @@ export class KubernetesRuntime implements ServiceRuntime {
       try {
         return toService(await this.cluster.replace({ ...resource, spec }));
       } catch (error) {
-        if (!isKind(error, 'conflict') || attempt === MOST_ATTEMPTS) throw error;
+        if (!isKind(error, 'conflict') || attempt === MAX_ATTEMPTS) throw error;
       }
     }
   }

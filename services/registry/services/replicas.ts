@@ -1,6 +1,6 @@
-import { type ScorerStats, summarizeTraffic } from '../../../shared/drift/index.ts';
-import type { Keys } from '../../../shared/serving/keys.ts';
-import type { TrafficReport } from '../../../shared/serving/reports.ts';
+import { type ScorerStats, summarizeTraffic } from '../../../shared/model/drift/index.ts';
+import type { Keys } from '../../../shared/runtime/serving/keys.ts';
+import type { TrafficReport } from '../../../shared/runtime/serving/reports.ts';
 import type { ReplicaAddress } from './runtime.ts';
 
 const TIMEOUT_MS = 5000;

@@ -1,4 +1,4 @@
-import { KEY_NAMES, type KeyName } from '../../../shared/serving/keys.ts';
+import { KEY_NAMES, type KeyName } from '../../../shared/runtime/serving/keys.ts';
 import { type Route, route } from '../route.ts';
 import type { Candidate } from './changes.ts';
 import { Gateway } from './gateway.ts';

@@ -1,7 +1,7 @@
-import { ForesailError } from '../../../shared/errors.ts';
-import type { KeyName, Keys } from '../../../shared/serving/keys.ts';
-import type { ServiceSpec } from '../../../shared/serving/spec.ts';
-import type { Service } from '../../../shared/serving/status.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import type { KeyName, Keys } from '../../../shared/runtime/serving/keys.ts';
+import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
+import type { Service } from '../../../shared/runtime/serving/status.ts';
 
 /** A ready scorer, as the registry reaches it. */
 export interface ReplicaAddress {

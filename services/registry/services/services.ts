@@ -1,11 +1,11 @@
+import { ForesailError } from '../../../shared/base/errors.ts';
 import type { Version } from '../../../shared/catalog/index.ts';
-import { ForesailError } from '../../../shared/errors.ts';
-import { newSecret } from '../../../shared/http/index.ts';
-import type { KeyName, KeysReport } from '../../../shared/serving/keys.ts';
-import type { InputsReport } from '../../../shared/serving/reports.ts';
-import type { ModelResolver } from '../../../shared/serving/resolver.ts';
-import type { ServiceSpec } from '../../../shared/serving/spec.ts';
-import type { Service } from '../../../shared/serving/status.ts';
+import { newSecret } from '../../../shared/runtime/http/index.ts';
+import type { KeyName, KeysReport } from '../../../shared/runtime/serving/keys.ts';
+import type { InputsReport } from '../../../shared/runtime/serving/reports.ts';
+import type { ModelResolver } from '../../../shared/runtime/serving/resolver.ts';
+import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
+import type { Service } from '../../../shared/runtime/serving/status.ts';
 import { aborted, type Candidate, checkSpec, mergePatch, promoted, rolledBack } from './changes.ts';
 import { countPendingReplicas } from './replicas.ts';
 import type { ServiceRuntime } from './runtime.ts';

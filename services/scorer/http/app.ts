@@ -1,6 +1,6 @@
 import type { RequestListener } from 'node:http';
 import express, { type ErrorRequestHandler, type Request, type Response } from 'express';
-import { ForesailError } from '../../../shared/errors.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
 import { failureReply, type Reply } from '../engine.ts';
 import type { Address } from '../routing.ts';
 import { admit, type ScorerContext } from './context.ts';

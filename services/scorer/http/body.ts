@@ -3,10 +3,10 @@ import { bodyTooLarge, type Limits } from '../limits.ts';
 import { OVERLOADED } from './context.ts';
 
 /** Bodies still arriving may add up to this many of the largest allowed. */
-const MOST_ARRIVING_BODIES = 4;
+const MAX_ARRIVING_BODIES = 4;
 
 /** Each chunk costs an object, and some clients send a few bytes at a time. */
-const MOST_LOOSE_CHUNKS = 1024;
+const MAX_LOOSE_CHUNKS = 1024;
 
 /** Reads request bodies within a limit for each and a budget for all. */
 export class BodyReader {
@@ -29,12 +29,12 @@ export class BodyReader {
     request.on('data', (chunk: Buffer) => {
       if (chunks === undefined) return;
       chunks.push(chunk);
-      if (chunks.length - joined >= MOST_LOOSE_CHUNKS) chunks.push(Buffer.concat(chunks.splice(joined++)));
+      if (chunks.length - joined >= MAX_LOOSE_CHUNKS) chunks.push(Buffer.concat(chunks.splice(joined++)));
       size += chunk.length;
       this.arriving += chunk.length;
       if (size > maxBodyBytes) finish(bodyTooLarge(this.limits));
       // A body that came in one piece is never the one to blame.
-      else if (chunks.length > 1 && this.arriving > MOST_ARRIVING_BODIES * maxBodyBytes) finish(OVERLOADED);
+      else if (chunks.length > 1 && this.arriving > MAX_ARRIVING_BODIES * maxBodyBytes) finish(OVERLOADED);
     });
     request.on('end', () => chunks && finish(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size)));
     request.on('error', () => finish());

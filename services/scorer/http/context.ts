@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import { ForesailError } from '../../../shared/errors.ts';
-import { bearerToken, type Logger } from '../../../shared/http/index.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { bearerToken, type Logger } from '../../../shared/runtime/http/index.ts';
 import type { Deployment } from '../deployment.ts';
 import type { Keys } from '../keys.ts';
 import type { Limits } from '../limits.ts';

@@ -1,4 +1,4 @@
-import type { Field, FieldType } from '../../../shared/frame/types.ts';
+import type { Field, FieldType } from '../../../shared/model/frame/types.ts';
 import type { Limits } from '../limits.ts';
 import { inferenceRequestSchema } from '../protocols/inference-request.ts';
 import { invocationSchema } from '../protocols/mlflow.ts';

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { REQUEST_ID_HEADER, requestIdFor } from '../../../shared/http/index.ts';
+import { REQUEST_ID_HEADER, requestIdFor } from '../../../shared/runtime/http/index.ts';
 import type { Reply } from '../engine.ts';
 import type { ScorerContext } from './context.ts';
 

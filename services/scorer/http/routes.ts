@@ -1,5 +1,5 @@
-import { ForesailError } from '../../../shared/errors.ts';
-import { packageVersion } from '../../../shared/paths.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { packageVersion } from '../../../shared/base/paths.ts';
 import type { Deployment } from '../deployment.ts';
 import { modelMetadata } from '../protocols/inference.ts';
 import type { Address } from '../routing.ts';

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { ForesailError, quoteValue } from '../../../shared/errors.ts';
+import { ForesailError, quoteValue } from '../../../shared/base/errors.ts';
 import type { Deployment } from '../deployment.ts';
-import { failureReply, type Job } from '../engine.ts';
+import { failureReply, type ScoringTask } from '../engine.ts';
 import type { Lane } from '../lanes/lane.ts';
 import { bodyTooLarge } from '../limits.ts';
 import type { ProtocolName } from '../protocols/index.ts';
@@ -23,9 +23,9 @@ export type ScoringHandler = (
 ) => void;
 
 /** Bodies up to this size take well under a millisecond, less than handing them to another thread would save. */
-const MOST_INLINE_BYTES = 32 * 1024;
+const MAX_INLINE_BYTES = 32 * 1024;
 
-function compressionOf({ headers }: IncomingMessage): Job['compression'] {
+function compressionOf({ headers }: IncomingMessage): ScoringTask['compression'] {
   const encoding = headers['content-encoding']?.toLowerCase();
   if (encoding === undefined || encoding === 'identity') return undefined;
   if (encoding === 'gzip' || encoding === 'deflate') return encoding;
@@ -34,8 +34,8 @@ function compressionOf({ headers }: IncomingMessage): Job['compression'] {
 }
 
 /** Throws if the request's lane is full. */
-function laneFor({ inline, bulk }: Deployment, size: number, compression: Job['compression']): Lane {
-  const lane = size > MOST_INLINE_BYTES || compression ? bulk : inline;
+function laneFor({ inline, bulk }: Deployment, size: number, compression: ScoringTask['compression']): Lane {
+  const lane = size > MAX_INLINE_BYTES || compression ? bulk : inline;
   if (lane.overloaded) throw OVERLOADED;
   return lane;
 }
@@ -65,8 +65,15 @@ export function scoringHandler(context: ScorerContext, responder: Responder): Sc
         try {
           if (body instanceof Error) throw body;
           const jsonLength = headers['inference-header-content-length'] as string | undefined;
-          const job: Job = { protocol, model, body, compression, contentType: headers['content-type'], jsonLength };
-          laneFor(deployment, body.length, compression).submit(job, (reply) => {
+          const task: ScoringTask = {
+            protocol,
+            model,
+            body,
+            compression,
+            contentType: headers['content-type'],
+            jsonLength,
+          };
+          laneFor(deployment, body.length, compression).submit(task, (reply) => {
             exchange.model = deployment.models[model].name;
             metrics.observe(model, reply.status === 200, responder.send(exchange, reply));
           });

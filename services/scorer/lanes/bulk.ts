@@ -1,15 +1,22 @@
 import { Worker } from 'node:worker_threads';
-import { ForesailError, messageOf } from '../../../shared/errors.ts';
-import type { Logger } from '../../../shared/http/index.ts';
-import { builtPath } from '../../../shared/paths.ts';
-import { type Engine, type EngineSetup, failureReply, type Job, type Reply, type ShadowOutcome } from '../engine.ts';
+import { ForesailError, messageOf } from '../../../shared/base/errors.ts';
+import { builtPath } from '../../../shared/base/paths.ts';
+import type { Logger } from '../../../shared/runtime/http/index.ts';
+import {
+  type Engine,
+  type EngineSetup,
+  failureReply,
+  type Reply,
+  type ScoringTask,
+  type ShadowOutcome,
+} from '../engine.ts';
 import { transferable } from '../heap.ts';
 import type { TallyCounts } from '../tally.ts';
 import { Backlog } from './backlog.ts';
 import type { Lane, ShadowObserver } from './lane.ts';
 
 export interface BulkRequest {
-  job: Job;
+  task: ScoringTask;
   withShadow: boolean;
 }
 
@@ -22,7 +29,7 @@ export interface BulkResponse {
 }
 
 interface Waiting {
-  job: Job;
+  task: ScoringTask;
   size: number;
   done: (reply: Reply) => void;
 }
@@ -31,13 +38,13 @@ interface Waiting {
 const PATIENCE = 4;
 
 /** Bodies waiting here may add up to this many of the largest allowed. */
-const MOST_WAITING_BODIES = 4;
+const MAX_WAITING_BODIES = 4;
 
 /** Text seldom inflates further than this, and deflate does not say how far it will. */
 const USUAL_INFLATION = 20;
 
 /** The bytes of work in a body. A gzip stream ends with its inflated size. */
-function weightOf({ body, compression }: Job, maxBodyBytes: number): number {
+function weightOf({ body, compression }: ScoringTask, maxBodyBytes: number): number {
   if (compression === undefined) return body.length;
   const stated =
     compression === 'gzip' && body.length >= 4 ? body.readUInt32LE(body.length - 4) : body.length * USUAL_INFLATION;
@@ -61,14 +68,14 @@ export class BulkLane implements Lane {
 
   get overloaded(): boolean {
     const { maxQueueMs, maxBodyBytes } = this.setup.limits;
-    return this.backlog.expectedMs > PATIENCE * maxQueueMs || this.waitingBytes > MOST_WAITING_BODIES * maxBodyBytes;
+    return this.backlog.expectedMs > PATIENCE * maxQueueMs || this.waitingBytes > MAX_WAITING_BODIES * maxBodyBytes;
   }
 
-  submit(job: Job, done: (reply: Reply) => void): void {
-    const size = weightOf(job, this.setup.limits.maxBodyBytes);
+  submit(task: ScoringTask, done: (reply: Reply) => void): void {
+    const size = weightOf(task, this.setup.limits.maxBodyBytes);
     this.backlog.add(size);
     this.waitingBytes += size;
-    this.queue.push({ job, size, done });
+    this.queue.push({ task, size, done });
     this.sendNext(true);
   }
 
@@ -82,7 +89,10 @@ export class BulkLane implements Lane {
     if (!next) return;
     this.running = { ...next, withShadow: wasIdle };
     this.worker ??= this.startWorker();
-    this.worker.postMessage({ job: next.job, withShadow: wasIdle } satisfies BulkRequest, transferable(next.job.body));
+    this.worker.postMessage(
+      { task: next.task, withShadow: wasIdle } satisfies BulkRequest,
+      transferable(next.task.body),
+    );
   }
 
   private finish(reply: Reply, ms = 0): void {
@@ -111,7 +121,7 @@ export class BulkLane implements Lane {
         'overloaded',
         'The scorer could not finish this request. Send fewer rows at a time.',
       );
-      this.finish(failureReply(this.running?.job.protocol ?? 'native', error));
+      this.finish(failureReply(this.running?.task.protocol ?? 'native', error));
     });
     return worker;
   }

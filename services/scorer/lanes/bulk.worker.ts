@@ -19,9 +19,9 @@ function send(result: Omit<BulkResponse, 'tallies'>, transfer: ArrayBuffer[] = [
   );
 }
 
-port.on('message', ({ job, withShadow }: BulkRequest) => {
+port.on('message', ({ task, withShadow }: BulkRequest) => {
   const started = performance.now();
-  const { reply, shadow } = engine.answer({ ...job, body: asBuffer(job.body) });
+  const { reply, shadow } = engine.answer({ ...task, body: asBuffer(task.body) });
   // Encoded here and handed over, so that the main thread never copies a large answer.
   const body = typeof reply.body === 'string' ? new TextEncoder().encode(reply.body) : new Uint8Array(reply.body);
   send({ reply: { ...reply, body }, ms: performance.now() - started }, [body.buffer]);

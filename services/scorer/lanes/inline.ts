@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import type { Answer, Engine, Job, Reply, ShadowOutcome } from '../engine.ts';
+import type { Answer, Engine, Reply, ScoringTask, ShadowOutcome } from '../engine.ts';
 import { release } from '../heap.ts';
 import { Backlog } from './backlog.ts';
 import type { Lane, ShadowObserver } from './lane.ts';
@@ -17,7 +17,7 @@ const SHADOW = { mostWaiting: 64, busyShare: 0.8, sampleMs: 100 };
 
 /** Scores small requests on the main thread. Shadow work runs only in time that callers do not need. */
 export class InlineLane implements Lane {
-  private readonly jobs: { job: Job; done: (reply: Reply) => void }[] = [];
+  private readonly tasks: { task: ScoringTask; done: (reply: Reply) => void }[] = [];
   private readonly shadows: (() => ShadowOutcome)[] = [];
   private readonly backlog = new Backlog();
   private readonly sampler: NodeJS.Timeout | undefined;
@@ -43,9 +43,9 @@ export class InlineLane implements Lane {
     return this.backlog.expectedMs > this.maxQueueMs;
   }
 
-  submit(job: Job, done: (reply: Reply) => void): void {
-    this.backlog.add(job.body.length);
-    this.jobs.push({ job, done });
+  submit(task: ScoringTask, done: (reply: Reply) => void): void {
+    this.backlog.add(task.body.length);
+    this.tasks.push({ task, done });
     this.schedule();
   }
 
@@ -63,19 +63,19 @@ export class InlineLane implements Lane {
     this.scheduled = false;
     // A shadow waits for a turn of the event loop that brought no new request.
     if (this.turnsToPass > 0) this.turnsToPass--;
-    else if (this.jobs.length > 0) this.answerSome();
+    else if (this.tasks.length > 0) this.answerSome();
     else this.observeShadow(this.shadows.shift()?.());
-    if (this.jobs.length + this.shadows.length > 0) this.schedule();
+    if (this.tasks.length + this.shadows.length > 0) this.schedule();
   };
 
   /** Scores a slice's requests and only then sends their replies: a write in between would push the model out of cache. */
   private answerSome(): void {
     const started = performance.now();
     const answers: Answer[] = [];
-    do answers.push(this.engine.answer(this.jobs[answers.length].job));
-    while (answers.length < this.jobs.length && performance.now() - started < SLICE_MS);
+    do answers.push(this.engine.answer(this.tasks[answers.length].task));
+    while (answers.length < this.tasks.length && performance.now() - started < SLICE_MS);
 
-    const taken = this.jobs.splice(0, answers.length);
+    const taken = this.tasks.splice(0, answers.length);
     for (let at = 0; at < taken.length; at++) {
       const { reply, shadow } = answers[at];
       taken[at].done(reply);
@@ -83,9 +83,9 @@ export class InlineLane implements Lane {
       else if (shadow) this.observeShadow(undefined);
     }
     const each = (performance.now() - started) / taken.length;
-    for (const { job } of taken) this.backlog.finish(job.body.length, each);
-    if (this.jobs.length === 0) return;
+    for (const { task } of taken) this.backlog.finish(task.body.length, each);
+    if (this.tasks.length === 0) return;
     this.turnsToPass = TURNS_BETWEEN_SLICES;
-    for (const { job } of taken) release(job.body);
+    for (const { task } of taken) release(task.body);
   }
 }

@@ -1,10 +1,10 @@
-import type { Job, Reply, ShadowOutcome } from '../engine.ts';
+import type { Reply, ScoringTask, ShadowOutcome } from '../engine.ts';
 
 /** A queue of scoring work. */
 export interface Lane {
   /** Whether a request arriving now would wait longer than it should. */
   readonly overloaded: boolean;
-  submit(job: Job, done: (reply: Reply) => void): void;
+  submit(task: ScoringTask, done: (reply: Reply) => void): void;
   close(): Promise<void>;
 }
 

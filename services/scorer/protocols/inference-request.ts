@@ -1,6 +1,6 @@
-import { invalid, quoteValue } from '../../../shared/errors.ts';
-import type { Field } from '../../../shared/frame/types.ts';
-import { validator } from '../../../shared/schema/index.ts';
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import { validator } from '../../../shared/base/schema/index.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
 import { checkRowCount, type Limits, tooLarge } from '../limits.ts';
 import { isObject, parseJson } from './json.ts';
 import type { Payload } from './protocol.ts';
@@ -31,7 +31,7 @@ interface Tensor {
   element(index: number): unknown;
 }
 
-const MOST_TENSORS = 10_000;
+const MAX_TENSORS = 10_000;
 
 const parameters = (name: string, schema: object): object => ({
   type: ['object', 'null'],
@@ -85,8 +85,8 @@ function split({ body, jsonLength }: Payload, limits: Limits): { request: Infere
     );
   }
   const json = parseJson(body.subarray(0, length), limits, true);
-  if (isObject(json) && [json.inputs, json.outputs].some((list) => Array.isArray(list) && list.length > MOST_TENSORS)) {
-    throw tooLarge('too_many_tensors', `The request names more than the limit of ${MOST_TENSORS} tensors.`);
+  if (isObject(json) && [json.inputs, json.outputs].some((list) => Array.isArray(list) && list.length > MAX_TENSORS)) {
+    throw tooLarge('too_many_tensors', `The request names more than the limit of ${MAX_TENSORS} tensors.`);
   }
   return { request: checkRequest(json), binary: body.subarray(length) };
 }

@@ -1,9 +1,11 @@
-import { invalid, quoteValue } from '../../../shared/errors.ts';
-import type { FieldType, Scalar } from '../../../shared/frame/types.ts';
-import type { Scores } from '../../../shared/pipeline/types.ts';
-import { rowsRefused, type ServedModel } from '../served-model.ts';
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import type { FieldType, Scalar } from '../../../shared/model/frame/types.ts';
+import { rowsRefused } from '../../../shared/model/pipeline/record-scorer.ts';
+import { warningsOf } from '../../../shared/model/pipeline/result.ts';
+import type { Scores } from '../../../shared/model/pipeline/types.ts';
+import type { ServedModel } from '../served-model.ts';
 import { type InferenceRequest, readInferenceRequest } from './inference-request.ts';
-import { type Encoded, type Protocol, warningsOf } from './protocol.ts';
+import type { Encoded, Protocol } from './protocol.ts';
 import { type Datatype, type OutputDatatype, writeTensorBytes } from './tensor-bytes.ts';
 
 interface OutputTensor {

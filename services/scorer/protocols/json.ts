@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { invalid, messageOf } from '../../../shared/errors.ts';
+import { invalid, messageOf } from '../../../shared/base/errors.ts';
 import { type Limits, tooLarge } from '../limits.ts';
 
-const MOST_NESTING = 32;
+const MAX_NESTING = 32;
 
 /** Parsed arrays and objects cost far more memory than their text, so their number is bounded along with the rows. */
 const CONTAINERS_PER_ROW = 20;
@@ -23,9 +23,9 @@ export function bodyText(body: Buffer): string {
 /** Whether the text is too plain to be nested too deeply, which spares most requests the scan below. */
 function hasFewBrackets(text: string): boolean {
   let count = 0;
-  for (let at = text.indexOf('{'); at >= 0 && count <= MOST_NESTING; at = text.indexOf('{', at + 1)) count++;
-  for (let at = text.indexOf('['); at >= 0 && count <= MOST_NESTING; at = text.indexOf('[', at + 1)) count++;
-  return count <= MOST_NESTING;
+  for (let at = text.indexOf('{'); at >= 0 && count <= MAX_NESTING; at = text.indexOf('{', at + 1)) count++;
+  for (let at = text.indexOf('['); at >= 0 && count <= MAX_NESTING; at = text.indexOf('[', at + 1)) count++;
+  return count <= MAX_NESTING;
 }
 
 /** The position of the quote that closes the one at `start`. */
@@ -44,8 +44,8 @@ function checkStructure(body: Buffer, { maxRows }: Limits): void {
     if (byte === QUOTE) {
       at = endOfString(body, at);
     } else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) {
-      if (++depth > MOST_NESTING)
-        throw tooLarge('too_deep', `The body nests deeper than the limit of ${MOST_NESTING} levels.`);
+      if (++depth > MAX_NESTING)
+        throw tooLarge('too_deep', `The body nests deeper than the limit of ${MAX_NESTING} levels.`);
       if (++containers > most) {
         throw tooLarge(
           'too_many_rows',

@@ -1,13 +1,14 @@
 import { parse as parseCsv } from 'csv-parse/sync';
-import { invalid, messageOf } from '../../../shared/errors.ts';
-import type { Field } from '../../../shared/frame/types.ts';
-import { toPredictions } from '../../../shared/pipeline/predictions.ts';
-import type { Scores } from '../../../shared/pipeline/types.ts';
-import { validator } from '../../../shared/schema/index.ts';
+import { invalid, messageOf } from '../../../shared/base/errors.ts';
+import { validator } from '../../../shared/base/schema/index.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
+import { toPredictions } from '../../../shared/model/pipeline/predictions.ts';
+import { warningsOf } from '../../../shared/model/pipeline/result.ts';
+import type { Scores } from '../../../shared/model/pipeline/types.ts';
 import { type Limits, tooLarge } from '../limits.ts';
 import type { ServedModel } from '../served-model.ts';
 import { bodyText, isObject, parseJson } from './json.ts';
-import { type Encoded, mediaType, type Protocol, warningsOf } from './protocol.ts';
+import { type Encoded, mediaType, type Protocol } from './protocol.ts';
 import { type NamedColumn, recordsFromColumns, recordsFromPositions, recordsFromTable } from './shapes.ts';
 
 interface Invocation {

@@ -1,26 +1,15 @@
-import { invalid, quoteValue } from '../../../shared/errors.ts';
-import { toPredictions } from '../../../shared/pipeline/predictions.ts';
+import { asRecords, scoreResult } from '../../../shared/model/pipeline/result.ts';
 import type { Limits } from '../limits.ts';
 import { isObject, parseJson } from './json.ts';
-import { type Decoded, mediaType, type Protocol, warningsOf } from './protocol.ts';
+import { type Decoded, mediaType, type Protocol } from './protocol.ts';
 
 const JSON_ONLY = ['application/json'];
 
 function decodeRecords(body: unknown): Decoded {
-  if (typeof body !== 'object' || body === null) {
-    throw invalid('invalid_input', `The body is ${quoteValue(body)}; send an array of records, or one record.`);
-  }
-  const records: unknown[] = Array.isArray(body) ? body : [body];
+  const records = asRecords(body);
   return {
     records,
-    encode: ({ name, classes, model }, scores) => ({
-      body: JSON.stringify({
-        model: name,
-        classes,
-        predictions: toPredictions(model, scores, records),
-        warnings: warningsOf(scores),
-      }),
-    }),
+    encode: ({ name, model }, scores) => ({ body: JSON.stringify(scoreResult(name, model, scores, records)) }),
   };
 }
 

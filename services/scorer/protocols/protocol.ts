@@ -1,7 +1,7 @@
-import { ForesailError, quoteValue } from '../../../shared/errors.ts';
-import type { Field } from '../../../shared/frame/types.ts';
-import type { HttpFailure } from '../../../shared/http/errors.ts';
-import type { Scores } from '../../../shared/pipeline/types.ts';
+import { ForesailError, quoteValue } from '../../../shared/base/errors.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
+import type { Scores } from '../../../shared/model/pipeline/types.ts';
+import type { HttpFailure } from '../../../shared/runtime/http/errors.ts';
 import type { Limits } from '../limits.ts';
 import type { ServedModel } from '../served-model.ts';
 
@@ -37,23 +37,4 @@ export function mediaType({ contentType }: Payload, accepted: readonly string[])
   if (accepted.includes(type) && /^(utf-?8|us-ascii)$/i.test(charset)) return type;
   const message = `The Content-Type is ${quoteValue(contentType)}; send ${accepted.join(' or ')}, in UTF-8.`;
   throw new ForesailError('unsupported-media', 'unsupported_media_type', message);
-}
-
-export interface Warning {
-  row: number;
-  column: string;
-  message: string;
-}
-
-/** One warning per column that held unseen categories; undefined when there are none. */
-export function warningsOf({ unseen }: Scores): Warning[] | undefined {
-  if (unseen.length === 0) return undefined;
-  return unseen.map(({ row, column, value, count }) => {
-    const others = count > 1 ? ` ${count} rows have such a category.` : '';
-    return {
-      row,
-      column,
-      message: `${quoteValue(value)} is a category of ${column} that the model was not trained on.${others}`,
-    };
-  });
 }

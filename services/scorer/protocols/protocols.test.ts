@@ -167,8 +167,8 @@ describe('any body at all', () => {
     mlflow: fc.oneof(...Object.entries(forms).map(([form, value]) => fc.record({ [form]: value }))),
     inference: fc.record({ inputs: sometimes(fc.array(tensor, { maxLength: 3 })) }),
   };
-  const expectNoFault = (job) =>
-    expect(engine.answer({ model: 0, ...job }).reply).toMatchObject({ status: expect.toBeOneOf([200, 400, 413]) });
+  const expectNoFault = (task) =>
+    expect(engine.answer({ model: 0, ...task }).reply).toMatchObject({ status: expect.toBeOneOf([200, 400, 413]) });
 
   it.each(Object.keys(bodies))('is answered or refused by the %s decoder, never a fault', (protocol) => {
     const property = fc.property(bodies[protocol], fc.uint8Array({ maxLength: 24 }), (value, tail) => {

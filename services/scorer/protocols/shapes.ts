@@ -1,5 +1,5 @@
-import { invalid, quoteValue } from '../../../shared/errors.ts';
-import type { Field } from '../../../shared/frame/types.ts';
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
 import { checkRowCount, type Limits } from '../limits.ts';
 
 type Row = Record<string, unknown>;

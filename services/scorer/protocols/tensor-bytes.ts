@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { invalid } from '../../../shared/errors.ts';
-import type { Scalar } from '../../../shared/frame/types.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { Scalar } from '../../../shared/model/frame/types.ts';
 
 type Reader = readonly [bytes: number, read: (data: Buffer, offset: number) => unknown];
 

@@ -1,5 +1,5 @@
-import type { Frame } from '../../../shared/frame/types.ts';
-import type { RejectedRows } from '../../../shared/metrics/run-report.ts';
+import type { Frame } from '../../../shared/model/frame/types.ts';
+import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
 import { deriveFeatures } from './derive.ts';

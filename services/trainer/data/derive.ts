@@ -1,5 +1,5 @@
-import { allocateColumn, type Frame, type NumberColumn, type RowProblem } from '../../../shared/frame/types.ts';
-import { compileTransform } from '../../../shared/pipeline/transform.ts';
+import { allocateColumn, type Frame, type NumberColumn, type RowProblem } from '../../../shared/model/frame/types.ts';
+import { compileTransform } from '../../../shared/model/pipeline/transform.ts';
 import type { Plan } from '../plan/plan.ts';
 import { columnsOfKind } from '../plan/terms.ts';
 import type { ValueColumn } from './order.ts';

@@ -1,4 +1,4 @@
-import type { Field, FieldType } from '../../../shared/frame/types.ts';
+import type { Field, FieldType } from '../../../shared/model/frame/types.ts';
 import { checkQuery, identifier, type Session } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';

@@ -1,23 +1,23 @@
-import { invalid, quoteValue } from '../../../shared/errors.ts';
-import { numberValue } from '../../../shared/frame/convert.ts';
-import type { Scalar } from '../../../shared/frame/types.ts';
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import { numberValue } from '../../../shared/model/frame/convert.ts';
+import type { Scalar } from '../../../shared/model/frame/types.ts';
 import { taskOf } from '../learners/index.ts';
 import type { ModelType } from '../learners/params.ts';
-import { MOST_CLASSES } from './load.ts';
+import { MAX_CLASSES } from './load.ts';
 import type { ValueColumn } from './order.ts';
 import type { RowList } from './rows.ts';
 
 export type Task = { task: 'classification'; classes: Scalar[] } | { task: 'regression' };
 
 /** Fractional labels with more different values than this are amounts, not classes. */
-const MOST_FRACTIONAL_CLASSES = 20;
+const MAX_FRACTIONAL_CLASSES = 20;
 
 function classesOf(label: ValueColumn, rows: RowList, name: string): Scalar[] {
   const seen = new Set<string | number | null>();
-  for (let at = 0; at < rows.length && seen.size <= MOST_CLASSES; at++) seen.add(label.values[rows[at]]);
+  for (let at = 0; at < rows.length && seen.size <= MAX_CLASSES; at++) seen.add(label.values[rows[at]]);
   const values = [...seen] as (string | number)[];
   const fractional = values.some((value) => typeof value === 'number' && !Number.isInteger(value));
-  const most = fractional ? MOST_FRACTIONAL_CLASSES : MOST_CLASSES;
+  const most = fractional ? MAX_FRACTIONAL_CLASSES : MAX_CLASSES;
   if (values.length > most) {
     const fix = 'To predict an amount use a regressor; otherwise make the label a condition or a CASE.';
     throw invalid(

@@ -1,5 +1,5 @@
-import { invalid, messageOf } from '../../../shared/errors.ts';
-import type { Column, Frame } from '../../../shared/frame/types.ts';
+import { invalid, messageOf } from '../../../shared/base/errors.ts';
+import type { Column, Frame } from '../../../shared/model/frame/types.ts';
 import { identifier, readFrame, type Session } from '../../../shared/table/index.ts';
 import { explainQueryFailure } from '../../../shared/table/prepare.ts';
 import { taskOf } from '../learners/index.ts';
@@ -27,7 +27,7 @@ export interface LoadedRows {
 }
 
 /** Beyond this a label is refused as a classifier's. */
-export const MOST_CLASSES = 1000;
+export const MAX_CLASSES = 1000;
 
 /** Binds each expression alone, so that an error can name its setting. */
 async function checkValues(session: Session, plan: Plan, derived: string): Promise<void> {
@@ -58,7 +58,7 @@ async function measure(session: Session, selection: string): Promise<DataSize & 
   return {
     prepared: number('prepared'),
     rows: number('labelled'),
-    classes: Math.min(number('classes'), MOST_CLASSES),
+    classes: Math.min(number('classes'), MAX_CLASSES),
     numberColumns: columns.length - strings.length,
     strings: strings.map((_, at) => ({ length: number(`length${at}`), distinct: number(`distinct${at}`) })),
   };

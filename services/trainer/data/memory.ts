@@ -1,5 +1,5 @@
 import { getHeapStatistics } from 'node:v8';
-import { ForesailError } from '../../../shared/errors.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
 import { type DataShape, estimateMemory, type ModelSpec, shapeOf, type TrainingSet } from '../learners/index.ts';
 import { DEFAULTS, type Pipeline, seedOf } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -23,7 +23,7 @@ const STRING_OVERHEAD_BYTES = 24;
 const CHARACTERS_PER_TOKEN = 5;
 /** A stand-in for the number of categories, which `requireMemoryToFit` judges once it is known. */
 const CATEGORY_WIDTH = 32;
-const SMALLEST_SAMPLE = 100;
+const MIN_SAMPLE = 100;
 
 function blockOf({ factors }: Term, pipeline: Pipeline, size: DataSize): DataShape['features'][number] {
   if (factors[0].kind === 'text') {
@@ -74,9 +74,9 @@ export function requireMemory(pipeline: Pipeline, plan: Plan, size: DataSize, li
       ? `about ${formatBytes(total)} of memory, and the limit is ${formatBytes(limit)}`
       : `about ${formatBytes(heap)} of JavaScript heap for text, and Node allows ${formatBytes(heapLimit)}`;
   let fitting = size.rows;
-  while (fitting >= SMALLEST_SAMPLE && !fits(fitting)) fitting = Math.floor(Number((fitting * 0.85).toPrecision(2)));
+  while (fitting >= MIN_SAMPLE && !fits(fitting)) fitting = Math.floor(Number((fitting * 0.85).toPrecision(2)));
   const smaller =
-    fitting >= SMALLEST_SAMPLE
+    fitting >= MIN_SAMPLE
       ? `Train on a sample (--sample ${fitting} would fit), cut the data with --where`
       : 'No --sample is small enough: choose a smaller model';
   throw new ForesailError(

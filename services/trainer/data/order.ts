@@ -1,5 +1,5 @@
-import type { NumberColumn, StringColumn } from '../../../shared/frame/types.ts';
-import { mix32 } from '../../../shared/random.ts';
+import { mix32 } from '../../../shared/base/random.ts';
+import type { NumberColumn, StringColumn } from '../../../shared/model/frame/types.ts';
 
 export type ValueColumn = NumberColumn | StringColumn;
 

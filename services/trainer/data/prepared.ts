@@ -1,8 +1,8 @@
 import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sha256 } from '../../../shared/bundle/encoding.ts';
-import { messageOf } from '../../../shared/errors.ts';
-import { packageVersion } from '../../../shared/paths.ts';
+import { messageOf } from '../../../shared/base/errors.ts';
+import { sha256 } from '../../../shared/base/hash.ts';
+import { packageVersion } from '../../../shared/base/paths.ts';
 import { readRecord, type Store, writeRecord } from '../../../shared/store/index.ts';
 import {
   literal,

@@ -1,5 +1,5 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { RejectedRows } from '../../../shared/metrics/run-report.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import { openSession, redefinedInputs, resolveSource, type Session, type Source } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import { type Plan, planTraining } from '../plan/plan.ts';
@@ -39,8 +39,8 @@ async function queryData(
   source: Source,
   run: TrainingRun,
 ): Promise<{ table: Prepared; plan: Plan; loaded: LoadedRows }> {
-  const { store, rivals = [] } = run.options;
-  const also = rivals.flatMap((model) => model.inputs.map((field) => field.name));
+  const { store, compareWith = [] } = run.options;
+  const also = compareWith.flatMap((model) => model.inputs.map((field) => field.name));
   const wanted = await wantedColumns(session, pipeline, also);
   const table = await run.step('prepare', 'Reading the data', () =>
     openPrepared(session, pipeline, source, wanted, store).catch((error: unknown) => {

@@ -1,4 +1,4 @@
-import { cellValue } from '../../../shared/frame/convert.ts';
+import { cellValue } from '../../../shared/model/frame/convert.ts';
 import type { Store } from '../../../shared/store/index.ts';
 import { identifier, openSession, readFrame, resolveSource } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';

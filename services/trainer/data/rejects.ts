@@ -1,7 +1,7 @@
-import { invalid } from '../../../shared/errors.ts';
-import { cellValue } from '../../../shared/frame/convert.ts';
-import { type Frame, isNumberColumn, type RowProblem } from '../../../shared/frame/types.ts';
-import type { RejectedRows } from '../../../shared/metrics/run-report.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { cellValue } from '../../../shared/model/frame/convert.ts';
+import { type Frame, isNumberColumn, type RowProblem } from '../../../shared/model/frame/types.ts';
+import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import { DEFAULT_MAX_REJECTED } from '../../../shared/table/settings.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';

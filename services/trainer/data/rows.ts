@@ -1,4 +1,4 @@
-import { type Column, type Frame, numberColumn } from '../../../shared/frame/types.ts';
+import { type Column, type Frame, numberColumn } from '../../../shared/model/frame/types.ts';
 
 /** Positions in a data set's columns. Splits and folds are lists of these, so the data itself is held once. */
 export type RowList = Uint32Array;

@@ -1,10 +1,10 @@
-import { invalid, quoteValue } from '../../../shared/errors.ts';
-import { cellWriter, numberValue } from '../../../shared/frame/convert.ts';
-import { type NumberColumn, numberColumn } from '../../../shared/frame/types.ts';
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import { cellWriter, numberValue } from '../../../shared/model/frame/convert.ts';
+import { type NumberColumn, numberColumn } from '../../../shared/model/frame/types.ts';
 import { taskOf } from '../learners/index.ts';
 import { DEFAULTS, type Pipeline, type SplitSettings, seedOf } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
-import { type LoadedRows, MOST_CLASSES } from './load.ts';
+import { type LoadedRows, MAX_CLASSES } from './load.ts';
 import { drawPerRow, hashRows, sortByHash, type ValueColumn } from './order.ts';
 import { allRows, filterRows, pickNumbers, type RowList } from './rows.ts';
 
@@ -53,7 +53,7 @@ function emptySide(side: string, rows: RowList, settings: SplitSettings, time?: 
 /** Puts the first row of each class ahead of all others, so that chance leaves no class out of training. */
 function trainOnEveryClass(draws: Float64Array, rows: RowList, label: ValueColumn): void {
   const first = new Map<string | number | null, number>();
-  for (let at = 0; at < rows.length && first.size <= MOST_CLASSES; at++) {
+  for (let at = 0; at < rows.length && first.size <= MAX_CLASSES; at++) {
     const row = rows[at];
     const earliest = first.get(label.values[row]);
     if (earliest === undefined || draws[row] < draws[earliest]) first.set(label.values[row], row);

@@ -1,6 +1,6 @@
-import { invalid } from '../../../shared/errors.ts';
-import { evaluate, type Outcomes } from '../../../shared/metrics/index.ts';
-import type { Baseline } from '../../../shared/metrics/run-report.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { evaluate, type Outcomes } from '../../../shared/model/metrics/index.ts';
+import type { Baseline } from '../../../shared/model/metrics/run-report.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { encodeLabels } from '../data/labels.ts';
 import { pickNumbers, type RowList } from '../data/rows.ts';

@@ -1,7 +1,7 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { Frame, RowProblem } from '../../../shared/frame/types.ts';
-import { evaluate, type Metrics, type Outcomes } from '../../../shared/metrics/index.ts';
-import type { Model } from '../../../shared/pipeline/types.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { Frame, RowProblem } from '../../../shared/model/frame/types.ts';
+import { evaluate, type Metrics, type Outcomes } from '../../../shared/model/metrics/index.ts';
+import type { Model } from '../../../shared/model/pipeline/types.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { encodeLabels } from '../data/labels.ts';
 import { batchesOf, pickNumbers, type RowList } from '../data/rows.ts';
@@ -33,7 +33,7 @@ export function scoreRows(model: Model, data: Dataset, frame: Frame, rows: RowLi
 }
 
 /** How some other model does on a data set's test rows, and how many of them it could score. */
-export function measureRival(model: Model, data: Dataset): { rows: number; metrics: Metrics } {
+export function evaluateOther(model: Model, data: Dataset): { rows: number; metrics: Metrics } {
   const { output } = model;
   if (output.task !== data.task.task) {
     throw invalid('task_mismatch', `A ${output.task} model cannot be compared with a ${data.task.task} model.`);

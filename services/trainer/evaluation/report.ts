@@ -1,7 +1,7 @@
-import { invalid } from '../../../shared/errors.ts';
-import { evaluate } from '../../../shared/metrics/index.ts';
-import type { RejectedRows, RunReport } from '../../../shared/metrics/run-report.ts';
-import type { Model } from '../../../shared/pipeline/types.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { evaluate } from '../../../shared/model/metrics/index.ts';
+import type { RejectedRows, RunReport } from '../../../shared/model/metrics/run-report.ts';
+import type { Model } from '../../../shared/model/pipeline/types.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { describeProblems } from '../data/rejects.ts';
 import { measureBaselines } from './baselines.ts';

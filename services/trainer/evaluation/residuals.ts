@@ -1,5 +1,5 @@
-import type { Outcomes } from '../../../shared/metrics/index.ts';
-import type { Residuals } from '../../../shared/metrics/run-report.ts';
+import type { Outcomes } from '../../../shared/model/metrics/index.ts';
+import type { Residuals } from '../../../shared/model/metrics/run-report.ts';
 import { allRows, filterRows, thinRows } from '../data/rows.ts';
 
 const POINTS = 2000;

@@ -1,6 +1,6 @@
-import type { DeriveStage } from '../../../shared/expressions/derive-stage.ts';
-import { type Cleaning, cleaned } from '../../../shared/expressions/operations/clean.ts';
-import type { Column, Field, Frame } from '../../../shared/frame/types.ts';
+import { type Cleaning, cleaned } from '../../../shared/model/expressions/operations/clean.ts';
+import type { Column, Field, Frame } from '../../../shared/model/frame/types.ts';
+import type { DeriveStage } from '../../../shared/model/stages/derive.ts';
 import { missingText, PADDING, type ReadSettings } from '../../../shared/table/index.ts';
 
 function textCleaning(name: string, values: readonly (string | null)[], settings: ReadSettings): Cleaning {

@@ -1,8 +1,8 @@
-import type { BundleDraft } from '../../../shared/bundle/types.ts';
-import type { RunReport } from '../../../shared/metrics/run-report.ts';
-import { compileModel } from '../../../shared/pipeline/model.ts';
-import type { Model, ModelOutput } from '../../../shared/pipeline/types.ts';
-import type { Progress } from '../../../shared/progress.ts';
+import type { Progress } from '../../../shared/base/progress.ts';
+import type { BundleDraft } from '../../../shared/model/bundle/types.ts';
+import type { RunReport } from '../../../shared/model/metrics/run-report.ts';
+import { compileModel } from '../../../shared/model/pipeline/model.ts';
+import type { Model, ModelOutput } from '../../../shared/model/pipeline/types.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { requireMemoryToFit } from '../data/memory.ts';
 import type { RowList } from '../data/rows.ts';

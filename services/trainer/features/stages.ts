@@ -1,5 +1,5 @@
-import type { NumberColumn } from '../../../shared/frame/types.ts';
-import type { Stage } from '../../../shared/stages/index.ts';
+import type { NumberColumn } from '../../../shared/model/frame/types.ts';
+import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { Dataset } from '../data/dataset.ts';
 import type { ValueColumn } from '../data/order.ts';
 import type { RowList } from '../data/rows.ts';

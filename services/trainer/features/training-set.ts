@@ -1,8 +1,8 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { Field } from '../../../shared/frame/types.ts';
-import { compileTransform } from '../../../shared/pipeline/transform.ts';
-import type { Stage } from '../../../shared/stages/index.ts';
-import { type Block, reserve, sparseBlock } from '../../../shared/stages/vector.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { type Block, reserve, sparseBlock } from '../../../shared/model/execution/vector.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
+import { compileTransform } from '../../../shared/model/pipeline/transform.ts';
+import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { batchesOf, pickNumbers, type RowList } from '../data/rows.ts';
 import type { TrainingSet } from '../learners/index.ts';

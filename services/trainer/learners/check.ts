@@ -1,5 +1,5 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { Block } from '../../../shared/stages/vector.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { Block } from '../../../shared/model/execution/vector.ts';
 import { type ModelParams, taskOf } from './params.ts';
 import type { TrainingSet } from './types.ts';
 

@@ -1,5 +1,5 @@
-import { seededRandom } from '../../../shared/random.ts';
-import type { Block } from '../../../shared/stages/vector.ts';
+import { seededRandom } from '../../../shared/base/random.ts';
+import type { Block } from '../../../shared/model/execution/vector.ts';
 
 export function scalar(values: ArrayLike<number>): Block {
   return { kind: 'scalar', width: 1, values: Float64Array.from(values) };

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { noProgress } from '../../../shared/progress.ts';
+import { noProgress } from '../../../shared/base/progress.ts';
 import { checkFit } from './check.ts';
 import { fitLogistic } from './linear/logistic.ts';
 import { fitLinear } from './linear/regression.ts';

@@ -1,5 +1,5 @@
-import type { LinearStage, LinkStage, TreesStage } from '../../../shared/stages/specs.ts';
-import type { Block } from '../../../shared/stages/vector.ts';
+import type { Block } from '../../../shared/model/execution/vector.ts';
+import type { LinearStage, LinkStage, TreesStage } from '../../../shared/model/stages/specs.ts';
 import type { FitContext, FittedModel } from './types.ts';
 
 /** The first stage of a model, before its columns are named. */

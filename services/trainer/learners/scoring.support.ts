@@ -1,7 +1,7 @@
-import { numberColumn } from '../../../shared/frame/types.ts';
-import { compileModel } from '../../../shared/pipeline/model.ts';
-import { compileTransform } from '../../../shared/pipeline/transform.ts';
-import { forEachEntry, readRow, vectorOf } from '../../../shared/stages/vector.ts';
+import { forEachEntry, readRow, vectorOf } from '../../../shared/model/execution/vector.ts';
+import { numberColumn } from '../../../shared/model/frame/types.ts';
+import { compileModel } from '../../../shared/model/pipeline/model.ts';
+import { compileTransform } from '../../../shared/model/pipeline/transform.ts';
 import { sparse, times } from './data.support.ts';
 import type { FittedModel } from './types.ts';
 

@@ -1,6 +1,6 @@
-import type { Progress } from '../../../shared/progress.ts';
-import type { DecisionStage, LinearStage, LinkStage, TreesStage } from '../../../shared/stages/specs.ts';
-import type { Block } from '../../../shared/stages/vector.ts';
+import type { Progress } from '../../../shared/base/progress.ts';
+import type { Block } from '../../../shared/model/execution/vector.ts';
+import type { DecisionStage, LinearStage, LinkStage, TreesStage } from '../../../shared/model/stages/specs.ts';
 
 /** Every training row. Arrays may be longer than `rows`; they are only read. */
 export interface TrainingSet {

@@ -1,6 +1,6 @@
-import { invalid } from '../../../shared/errors.ts';
-import { METRIC_NAMES } from '../../../shared/metrics/index.ts';
-import { objectSchema, validator } from '../../../shared/schema/index.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { objectSchema, validator } from '../../../shared/base/schema/index.ts';
+import { METRIC_NAMES } from '../../../shared/model/metrics/index.ts';
 import { MODEL_SCHEMAS, taskOf } from '../learners/index.ts';
 import { parseFormula } from './formula.ts';
 import { isDocument } from './overrides.ts';
@@ -9,7 +9,7 @@ import type { Pipeline, Range } from './types.ts';
 
 const CODE = 'invalid_pipeline';
 const SUBJECT = 'The pipeline';
-const MOST_TRIALS = 10_000;
+const MAX_TRIALS = 10_000;
 const REGRESSION_METRICS: readonly string[] = METRIC_NAMES.slice(METRIC_NAMES.indexOf('rmse'));
 
 const validate = validator(pipelineSchema, { subject: SUBJECT, code: CODE });
@@ -53,7 +53,7 @@ function tuneFault(pipeline: Pipeline): string | undefined {
   if (grid && trials !== undefined) return '"tune.trials" is for a random search; a grid tries every combination.';
   checkSearchSpace(pipeline, grid ? 'grid' : 'random', { ...grid, ...random });
   const combinations = Object.values(grid ?? {}).reduce((count, values) => count * values.length, 1);
-  if (combinations > MOST_TRIALS) return `"tune.grid" has ${combinations} combinations. Use "tune.random".`;
+  if (combinations > MAX_TRIALS) return `"tune.grid" has ${combinations} combinations. Use "tune.random".`;
   for (const [name, space] of Object.entries(random ?? {})) {
     if (Array.isArray(space)) continue;
     if (space.min >= space.max) return `"tune.random.${name}" needs min below max.`;

@@ -1,4 +1,4 @@
-import { type ForesailError, invalid } from '../../../shared/errors.ts';
+import { type ForesailError, invalid } from '../../../shared/base/errors.ts';
 
 /** The columns that one feature multiplies together: a single one for a main effect. */
 export type FormulaTerm = string[];
@@ -15,8 +15,8 @@ export interface Formula {
 const TOKEN = /\s*(?:`([^`]+)`|([\p{L}\p{N}_][\p{L}\p{N}_.]*)|(\S))/gu;
 
 /** Powers and crossings multiply, so that a short formula could otherwise take hours to expand. */
-const MOST_PRODUCTS = 100_000;
-const DEEPEST_GROUP = 100;
+const MAX_PRODUCTS = 100_000;
+const MAX_GROUP_DEPTH = 100;
 
 const keyOf = (term: FormulaTerm): string => JSON.stringify(term.map((name) => name.toLowerCase()).sort());
 
@@ -26,7 +26,7 @@ function distinct(terms: FormulaTerm[]): FormulaTerm[] {
 }
 
 function interact(left: FormulaTerm[], right: FormulaTerm[]): FormulaTerm[] {
-  if (left.length * right.length > MOST_PRODUCTS) {
+  if (left.length * right.length > MAX_PRODUCTS) {
     const cause = `The formula crosses ${left.length} terms with ${right.length}, which makes too many interactions.`;
     throw invalid('invalid_formula', `${cause} Lower its power, or cross fewer columns.`);
   }
@@ -69,8 +69,8 @@ export function parseFormula(text: string, others: readonly string[] = []): Form
       return others.map((name) => [name]);
     }
     if (take('(')) {
-      if (++depth > DEEPEST_GROUP)
-        throw invalid('invalid_formula', `The formula nests over ${DEEPEST_GROUP} brackets.`);
+      if (++depth > MAX_GROUP_DEPTH)
+        throw invalid('invalid_formula', `The formula nests over ${MAX_GROUP_DEPTH} brackets.`);
       const group = sum();
       depth--;
       if (!take(')')) throw unexpected('")"');

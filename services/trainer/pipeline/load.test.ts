@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Ajv } from 'ajv';
 import { describe, expect, it } from 'vitest';
-import { packagePath } from '../../../shared/paths.ts';
+import { packagePath } from '../../../shared/base/paths.ts';
 import { temporaryFolder } from '../../../test/support/temporary.ts';
 import { loadPipeline } from './load.ts';
 import { publishedSchema } from './schema.ts';

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { ForesailError, invalid, messageOf } from '../../../shared/errors.ts';
+import { ForesailError, invalid, messageOf } from '../../../shared/base/errors.ts';
 import { checkPipeline } from './check.ts';
 import { applySetting, type Document, isDocument, withValue } from './overrides.ts';
 import type { Pipeline } from './types.ts';

@@ -1,4 +1,4 @@
-import { invalid, messageOf, quoteValue } from '../../../shared/errors.ts';
+import { invalid, messageOf, quoteValue } from '../../../shared/base/errors.ts';
 import { parseYaml } from './yaml.ts';
 
 export type Document = Record<string, unknown>;

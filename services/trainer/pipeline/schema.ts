@@ -1,6 +1,6 @@
+import { type JsonSchema, objectSchema } from '../../../shared/base/schema/index.ts';
 import { nameSchema } from '../../../shared/catalog/schemas.ts';
-import { METRIC_NAMES } from '../../../shared/metrics/index.ts';
-import { type JsonSchema, objectSchema } from '../../../shared/schema/index.ts';
+import { METRIC_NAMES } from '../../../shared/model/metrics/index.ts';
 import { dataSettingsSchema } from '../../../shared/table/settings.ts';
 import { MODEL_SCHEMAS } from '../learners/index.ts';
 import { DEFAULTS } from './types.ts';

@@ -1,4 +1,4 @@
-import type { MetricName } from '../../../shared/metrics/index.ts';
+import type { MetricName } from '../../../shared/model/metrics/index.ts';
 import type { DataSettings } from '../../../shared/table/settings.ts';
 import type { ModelSpec } from '../learners/index.ts';
 

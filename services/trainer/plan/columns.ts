@@ -1,6 +1,6 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { Field } from '../../../shared/frame/types.ts';
-import { didYouMean } from '../../../shared/suggest.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { didYouMean } from '../../../shared/base/suggest.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
 
 export interface KnownColumn extends Field {
   /** The columns of the prepared data that it is computed from: only itself, unless it is derived. */

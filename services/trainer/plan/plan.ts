@@ -1,10 +1,10 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { DeriveStage } from '../../../shared/expressions/derive-stage.ts';
-import { parseExpression, referencedColumns } from '../../../shared/expressions/parse.ts';
-import { columnsOf } from '../../../shared/expressions/tree.ts';
-import type { Field } from '../../../shared/frame/types.ts';
-import { PREDICTION_FIELDS } from '../../../shared/pipeline/predictions.ts';
-import { prune } from '../../../shared/pipeline/prune.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { columnsOf } from '../../../shared/model/expressions/tree.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
+import { PREDICTION_FIELDS } from '../../../shared/model/pipeline/predictions.ts';
+import { prune } from '../../../shared/model/pipeline/prune.ts';
+import type { DeriveStage } from '../../../shared/model/stages/derive.ts';
+import { parseExpression, referencedColumns } from '../../../shared/table/expressions/parse.ts';
 import { identifier, type Session } from '../../../shared/table/index.ts';
 import { isLinear, type ModelSpec } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';

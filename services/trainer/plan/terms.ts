@@ -1,5 +1,5 @@
-import { invalid } from '../../../shared/errors.ts';
-import type { FieldType } from '../../../shared/frame/types.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { FieldType } from '../../../shared/model/frame/types.ts';
 import { parseFormula } from '../pipeline/formula.ts';
 import type { FeatureSettings } from '../pipeline/types.ts';
 import type { Columns, KnownColumn } from './columns.ts';

@@ -1,6 +1,6 @@
-import { ForesailError, invalid } from '../../../shared/errors.ts';
-import { referencedColumns } from '../../../shared/expressions/parse.ts';
-import { didYouMean } from '../../../shared/suggest.ts';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
+import { didYouMean } from '../../../shared/base/suggest.ts';
+import { referencedColumns } from '../../../shared/table/expressions/parse.ts';
 import type { Session, WantedColumn } from '../../../shared/table/index.ts';
 import { taskOf } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';

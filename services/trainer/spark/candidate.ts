@@ -1,8 +1,8 @@
-import { openBundle, sealBundle } from '../../../shared/bundle/index.ts';
-import { buildProfile } from '../../../shared/drift/index.ts';
-import { numberValue } from '../../../shared/frame/convert.ts';
-import type { NumberType } from '../../../shared/frame/types.ts';
-import { compileModel } from '../../../shared/pipeline/model.ts';
+import { openBundle, sealBundle } from '../../../shared/model/bundle/index.ts';
+import { buildProfile } from '../../../shared/model/drift/index.ts';
+import { numberValue } from '../../../shared/model/frame/convert.ts';
+import type { NumberType } from '../../../shared/model/frame/types.ts';
+import { compileModel } from '../../../shared/model/pipeline/model.ts';
 import { infoOf } from '../bundle.ts';
 import type { Task } from '../data/labels.ts';
 import { allRows, filterRows, pickFrame } from '../data/rows.ts';
@@ -12,14 +12,14 @@ import { type Plan, specOf } from '../plan/plan.ts';
 import type { TrainingRun } from '../run.ts';
 import { type Candidate, tuningFacts } from '../train.ts';
 import { draftOf } from './draft.ts';
-import type { Fitted, Job, JobResult } from './job.ts';
+import type { Fitted, JobResult, SparkJob } from './job.ts';
 import { leftOut, reportOf } from './report.ts';
 import { readSample, verifySample } from './sample.ts';
 
 /** A job that Spark has finished, and the workspace that holds what it wrote. */
 export interface FinishedJob {
   plan: Plan;
-  job: Job;
+  job: SparkJob;
   result: JobResult;
   fitted: Fitted;
   location: string;

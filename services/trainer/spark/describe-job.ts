@@ -1,5 +1,5 @@
-import { cellWriter } from '../../../shared/frame/convert.ts';
-import { type Field, numberColumn } from '../../../shared/frame/types.ts';
+import { cellWriter } from '../../../shared/model/frame/convert.ts';
+import { type Field, numberColumn } from '../../../shared/model/frame/types.ts';
 import { missingText, type ReadSettings } from '../../../shared/table/index.ts';
 import { referenceCoded } from '../features/stages.ts';
 import { taskOf, withDefaults } from '../learners/index.ts';
@@ -7,7 +7,7 @@ import { DEFAULTS, type Pipeline, seedOf } from '../pipeline/types.ts';
 import { type Plan, specOf, type Value } from '../plan/plan.ts';
 import type { Factor } from '../plan/terms.ts';
 import { candidatesOf } from '../tuning/candidates.ts';
-import type { Job, JobFeature, JobValue } from './job.ts';
+import type { JobFeature, JobValue, SparkJob } from './job.ts';
 import type { SparkPlan } from './planning.ts';
 import type { SparkTarget } from './targets.ts';
 
@@ -29,7 +29,7 @@ function placeholdersOf({ name, type }: Field, settings: ReadSettings): (string 
 }
 
 /** Spark ML misreads names with dots in them, and one column can be both a number and a category, hence aliases. */
-function featuresOf(pipeline: Pipeline, plan: Plan): Pick<Job, 'features' | 'terms'> {
+function featuresOf(pipeline: Pipeline, plan: Plan): Pick<SparkJob, 'features' | 'terms'> {
   const features = new Map<string, JobFeature>();
   function aliasOf({ column: { name: column }, kind }: Factor): string {
     const key = `${kind} ${column}`;
@@ -47,7 +47,7 @@ function featuresOf(pipeline: Pipeline, plan: Plan): Pick<Job, 'features' | 'ter
   return { features: [...features.values()], terms };
 }
 
-export function describeJob(pipeline: Pipeline, { plan, data, prepared }: SparkPlan, target: SparkTarget): Job {
+export function describeJob(pipeline: Pipeline, { plan, data, prepared }: SparkPlan, target: SparkTarget): SparkJob {
   const { split = {}, tune, model } = pipeline;
   const seed = seedOf(pipeline);
   return {

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { invalid } from '../../../shared/errors.ts';
-import { type Environment, isBlobUrl } from '../../../shared/store/index.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { type Environment, hadoopUrl, isRemote } from '../../../shared/store/index.ts';
 import { detectLayout } from '../../../shared/table/formats/csv-layout.ts';
 import { detectFormat } from '../../../shared/table/formats/detect.ts';
 import { withPartitions } from '../../../shared/table/formats/partitions.ts';
@@ -20,7 +20,6 @@ import { readBytes } from '../../../shared/table/text/bytes.ts';
 import { UNMARKED } from '../../../shared/table/text/encoding.ts';
 import type { TextFile } from '../../../shared/table/text/text-file.ts';
 import type { FileGroup, JobData } from './job.ts';
-import { hadoopPath } from './workspace.ts';
 
 /** How the files are written, and a small copy of their first rows to plan from. */
 export interface FileSurvey extends Pick<JobData, 'format' | 'groups' | 'partitions' | 'writtenByDuckdb'> {
@@ -148,7 +147,7 @@ export async function surveyFiles(
   expected: readonly string[],
   env: Environment,
 ): Promise<FileSurvey> {
-  const seen = isBlobUrl(source.location) ? firstFiles(source.files) : source.files;
+  const seen = isRemote(source.location) ? firstFiles(source.files) : source.files;
   const detected = await detectFormat(await fetchFiles(session, sourceOf(source.location, seen)), settings);
   const { layouts, copies, complete } =
     detected.format === 'parquet'
@@ -166,7 +165,7 @@ export async function surveyFiles(
     const layout = layoutAt.get(location) ?? layouts[0] ?? PLAIN;
     const key = JSON.stringify(layout);
     if (!groups.has(key)) groups.set(key, { ...layout, paths: [] });
-    groups.get(key)?.paths.push(hadoopPath(location, env));
+    groups.get(key)?.paths.push(hadoopUrl(location, env));
   }
   return {
     format: detected.format,

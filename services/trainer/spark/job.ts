@@ -1,11 +1,11 @@
-import type { Field, FieldType } from '../../../shared/frame/types.ts';
-import type { Metrics } from '../../../shared/metrics/index.ts';
-import type { RejectedRows, RunReport, Tuning } from '../../../shared/metrics/run-report.ts';
+import type { Field, FieldType } from '../../../shared/model/frame/types.ts';
+import type { Metrics } from '../../../shared/model/metrics/index.ts';
+import type { RejectedRows, RunReport, Tuning } from '../../../shared/model/metrics/run-report.ts';
 import type { ReadSettings } from '../../../shared/table/index.ts';
 import type { FeatureKind } from '../plan/terms.ts';
 
 /** What goes to the driver as job.json. driver/job.py has the same shapes, and explains them. */
-export interface Job {
+export interface SparkJob {
   sharedWorkspace: boolean;
   keepPrepared: boolean;
   data: JobData;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ForesailError, messageOf } from '../../../shared/errors.ts';
+import { ForesailError, messageOf } from '../../../shared/base/errors.ts';
 import type { SparkSettings, Submission, Submitter } from './submission.ts';
 import type { LivySettings } from './targets.ts';
 

@@ -1,5 +1,5 @@
-import { ForesailError, invalid } from '../../../shared/errors.ts';
-import type { Field, FieldType } from '../../../shared/frame/types.ts';
+import { ForesailError, invalid } from '../../../shared/base/errors.ts';
+import type { Field, FieldType } from '../../../shared/model/frame/types.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import { nameKey } from '../../../shared/table/columns/bind.ts';
 import { MISSING_SPELLINGS } from '../../../shared/table/columns/reader.ts';

@@ -1,5 +1,5 @@
-import { type Evaluation, evaluate } from '../../../shared/metrics/index.ts';
-import type { Residuals, RunReport } from '../../../shared/metrics/run-report.ts';
+import { type Evaluation, evaluate } from '../../../shared/model/metrics/index.ts';
+import type { Residuals, RunReport } from '../../../shared/model/metrics/run-report.ts';
 import type { Task } from '../data/labels.ts';
 import { allRows, filterRows, pickNumbers } from '../data/rows.ts';
 import { residualsOf } from '../evaluation/residuals.ts';

@@ -1,8 +1,8 @@
-import { type ErrorDetail, invalid } from '../../../shared/errors.ts';
-import type { Column, Field, Frame, NumberColumn } from '../../../shared/frame/types.ts';
-import type { Model } from '../../../shared/pipeline/types.ts';
+import { type ErrorDetail, invalid } from '../../../shared/base/errors.ts';
+import type { Column, Field, Frame, NumberColumn } from '../../../shared/model/frame/types.ts';
+import type { Model } from '../../../shared/model/pipeline/types.ts';
 import { openSession, openTable, readFrame, resolveSource, type WantedColumn } from '../../../shared/table/index.ts';
-import type { Verification } from '../importers/index.ts';
+import type { Verification } from '../../importer/index.ts';
 
 /** Some training and test rows as a request would give them, beside what Spark predicted. */
 export interface Sample {

@@ -5,7 +5,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { ForesailError } from '../../../shared/errors.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import type { SparkSettings, Submission, Submitter } from './submission.ts';
 import type { SparkTarget } from './targets.ts';

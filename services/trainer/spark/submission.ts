@@ -1,5 +1,5 @@
-import { invalid } from '../../../shared/errors.ts';
-import { redact } from '../../../shared/redact.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import { redact } from '../../../shared/base/redact.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import type { SparkTarget } from './targets.ts';
 

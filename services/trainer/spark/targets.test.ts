@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { hadoopUrl } from '../../../shared/store/index.ts';
 import { temporaryFolder } from '../../../test/support/temporary.ts';
 import { loadTargets } from './targets.ts';
-import { hadoopPath } from './workspace.ts';
 
 const folder = temporaryFolder();
 
@@ -40,5 +40,5 @@ describe('the targets file', () => {
 
 it("gives Spark a blob's account, and never its key", () => {
   const env = { AZURE_STORAGE_CONNECTION_STRING: 'AccountName=shop;AccountKey=a2V5;EndpointSuffix=core.example' };
-  expect(hadoopPath('az://trips/2016/a.csv', env)).toBe('wasbs://trips@shop.blob.core.example/2016/a.csv');
+  expect(hadoopUrl('az://trips/2016/a.csv', env)).toBe('wasbs://trips@shop.blob.core.example/2016/a.csv');
 });

@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { parse } from 'yaml';
-import { invalid, messageOf } from '../../../shared/errors.ts';
-import { redactJson } from '../../../shared/redact.ts';
-import { objectSchema, validator } from '../../../shared/schema/index.ts';
-import { type Environment, isBlobUrl } from '../../../shared/store/index.ts';
+import { invalid, messageOf } from '../../../shared/base/errors.ts';
+import { redactJson } from '../../../shared/base/redact.ts';
+import { objectSchema, validator } from '../../../shared/base/schema/index.ts';
+import { absoluteLocation, type Environment, isUnsupportedUrl, REMOTE_FORMS } from '../../../shared/store/index.ts';
 
 export interface LivySettings {
   url: string;
@@ -92,12 +92,11 @@ export async function loadTargets(env: Environment = process.env): Promise<Map<s
     if ((error as NodeJS.ErrnoException).code === 'ENOENT' && !env.FORESAIL_TARGETS) return targets;
     throw invalid('invalid_target', `The targets file ${file} cannot be read: ${messageOf(error)}`);
   }
-  const beside = (path?: string): string | undefined =>
-    !path || isBlobUrl(path) ? path : resolve(dirname(file), path);
+  const beside = (path?: string): string | undefined => path && absoluteLocation(path, dirname(file));
   for (const [name, target] of Object.entries(checkFile(document).targets)) {
     const { workspace, submit } = target;
-    const foreign = workspace && !isBlobUrl(workspace) && /^\w\w+:\/\//.test(workspace);
-    const problem = foreign ? 'the workspace must be a folder, or an az:// or wasbs:// URL' : problemOf(target);
+    const foreign = workspace && isUnsupportedUrl(workspace);
+    const problem = foreign ? `the workspace must be a folder, or ${REMOTE_FORMS}` : problemOf(target);
     if (problem) throw invalid('invalid_target', `In target "${name}" of ${file}, ${problem}.`);
     targets.set(name, {
       ...target,

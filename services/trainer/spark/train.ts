@@ -1,5 +1,5 @@
-import { ForesailError, invalid, messageOf } from '../../../shared/errors.ts';
-import type { FieldType } from '../../../shared/frame/types.ts';
+import { ForesailError, invalid, messageOf } from '../../../shared/base/errors.ts';
+import type { FieldType } from '../../../shared/model/frame/types.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import { findFiles } from '../data/read.ts';
 import { accountFor } from '../left-out.ts';
@@ -8,7 +8,7 @@ import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome } fro
 import { registerCandidate } from '../train.ts';
 import { candidateOf, type FinishedJob } from './candidate.ts';
 import { describeJob } from './describe-job.ts';
-import type { Job, JobResult } from './job.ts';
+import type { JobResult, SparkJob } from './job.ts';
 import { livySubmitter } from './livy.ts';
 import { planForSpark } from './planning.ts';
 import { leftOut } from './report.ts';
@@ -29,7 +29,7 @@ const LOG_LINES_KEPT = 20;
 /** Spark's start-up, before the driver can lower the log level. */
 const CHATTER = /^\S+ \S+ INFO |^\{"ts":.*"level": ?"INFO"/;
 
-async function runJob(job: Job, { submit, mask, workspace }: Cluster, run: TrainingRun): Promise<JobResult> {
+async function runJob(job: SparkJob, { submit, mask, workspace }: Cluster, run: TrainingRun): Promise<JobResult> {
   const tail: string[] = [];
   function log(raw: string): void {
     const line = mask(raw).trimEnd();
@@ -91,7 +91,7 @@ export function trainOnSpark(
 ): Promise<TrainOutcome> {
   return recordRun(pipeline, { ...options, record: { target: 'spark', ...options.record } }, async (run) => {
     run.addDetails({ spark: target });
-    if (options.rivals?.length)
+    if (options.compareWith?.length)
       throw invalid('unsupported_target', 'A Spark run cannot measure other models on its test rows.');
     const settings = settingsOf(target, env);
     const submit = target.livy ? livySubmitter(target.livy, settings) : sparkSubmitter(target, settings, env);

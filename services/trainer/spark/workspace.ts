@@ -2,37 +2,16 @@ import { mkdtemp, readdir, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { mapConcurrently } from '../../../shared/concurrency.ts';
-import { invalid } from '../../../shared/errors.ts';
-import { builtPath } from '../../../shared/paths.ts';
-import {
-  type Environment,
-  isBlobUrl,
-  listAll,
-  openStore,
-  parseBlobUrl,
-  type Store,
-} from '../../../shared/store/index.ts';
-import type { Job, JobResult } from './job.ts';
+import { mapConcurrently } from '../../../shared/base/concurrency.ts';
+import { builtPath } from '../../../shared/base/paths.ts';
+import { type Environment, hadoopUrl, isRemote, listAll, openStore, type Store } from '../../../shared/store/index.ts';
+import type { JobResult, SparkJob } from './job.ts';
 import type { Submission } from './submission.ts';
 import type { SparkTarget } from './targets.ts';
 
 const DRIVER = 'services/trainer/spark/driver';
 const MAIN = 'main.py';
 const BLOBS_AT_ONCE = 8;
-
-/** A path or blob URL as Hadoop names it, which is without percent-encoding. */
-export function hadoopPath(location: string, env: Environment): string {
-  if (!isBlobUrl(location)) return `file://${location}`;
-  if (/^wasbs?:\/\/[^/]+@/i.test(location)) return location;
-  const setting = (name: string): string | undefined =>
-    new RegExp(`(?:^|;)${name}=([^;]+)`, 'i').exec(env.AZURE_STORAGE_CONNECTION_STRING ?? '')?.[1];
-  const account = setting('AccountName') ?? env.AZURE_STORAGE_ACCOUNT;
-  if (!account)
-    throw invalid('storage_not_configured', `Set AZURE_STORAGE_ACCOUNT, so that Spark can find ${location}.`);
-  const { container, path } = parseBlobUrl(location);
-  return `wasbs://${container}@${account}.blob.${setting('EndpointSuffix') ?? 'core.windows.net'}/${path}`;
-}
 
 /** One submission's folder, which carries the driver and its job to Spark and the model back. */
 export class Workspace {
@@ -51,15 +30,15 @@ export class Workspace {
     return new Workspace(shared ?? (await mkdtemp(join(tmpdir(), 'foresail-spark-'))), target, env);
   }
 
-  async stage(job: Job): Promise<Pick<Submission, 'main' | 'modules' | 'argument'>> {
+  async stage(job: SparkJob): Promise<Pick<Submission, 'main' | 'modules' | 'argument'>> {
     const files = (await readdir(builtPath(DRIVER))).filter((name) => name.endsWith('.py'));
     await mapConcurrently(files, BLOBS_AT_ONCE, async (name) =>
       this.store.put(`driver/${name}`, await readFile(builtPath(`${DRIVER}/${name}`))),
     );
     await this.store.delete('result.json');
     await this.store.put('job.json', JSON.stringify(job));
-    const argument = hadoopPath(this.location, this.env);
-    const url = isBlobUrl(this.location) ? encodeURI(argument) : pathToFileURL(this.location).href;
+    const argument = hadoopUrl(this.location, this.env);
+    const url = isRemote(this.location) ? encodeURI(argument) : pathToFileURL(this.location).href;
     const modules = files.filter((name) => name !== MAIN).map((name) => `${url}/driver/${name}`);
     return { main: `${url}/driver/${MAIN}`, modules: [...modules, ...(this.target.pyFiles ?? [])], argument };
   }
@@ -76,7 +55,7 @@ export class Workspace {
   async close(): Promise<void> {
     await this.store.delete('job.json');
     if (this.target.keepFiles) return;
-    if (!isBlobUrl(this.location)) return rm(this.location, { recursive: true, force: true, maxRetries: 3 });
+    if (!isRemote(this.location)) return rm(this.location, { recursive: true, force: true, maxRetries: 3 });
     const keys: string[] = [];
     for await (const { key } of listAll(this.store, '')) keys.push(key);
     await mapConcurrently(keys, BLOBS_AT_ONCE, (key) => this.store.delete(key));

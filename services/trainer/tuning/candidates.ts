@@ -1,4 +1,4 @@
-import { type Random, seededRandom } from '../../../shared/random.ts';
+import { type Random, seededRandom } from '../../../shared/base/random.ts';
 import { MODEL_SCHEMAS, type ModelType } from '../learners/index.ts';
 import { DEFAULTS, type Range, type TuneSettings } from '../pipeline/types.ts';
 

@@ -1,7 +1,7 @@
-import { invalid } from '../../../shared/errors.ts';
-import { evaluate, type MetricName, smallerIsBetter } from '../../../shared/metrics/index.ts';
-import type { Trial, Tuning } from '../../../shared/metrics/run-report.ts';
-import type { Progress } from '../../../shared/progress.ts';
+import { invalid } from '../../../shared/base/errors.ts';
+import type { Progress } from '../../../shared/base/progress.ts';
+import { evaluate, type MetricName, smallerIsBetter } from '../../../shared/model/metrics/index.ts';
+import type { Trial, Tuning } from '../../../shared/model/metrics/run-report.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { foldsOf } from '../data/split.ts';
 import { scoreRows } from '../evaluation/outcomes.ts';

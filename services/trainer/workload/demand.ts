@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../shared/random.ts';
+import { seededRandom } from '../../../shared/base/random.ts';
 import { isFederalHoliday } from './holidays.ts';
 
 export const DAY_MS = 86_400_000;

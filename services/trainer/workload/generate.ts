@@ -1,5 +1,5 @@
-import { noProgress, type Progress } from '../../../shared/progress.ts';
-import { seededRandom } from '../../../shared/random.ts';
+import { noProgress, type Progress } from '../../../shared/base/progress.ts';
+import { seededRandom } from '../../../shared/base/random.ts';
 import { DAY_MS, hourlyDemand } from './demand.ts';
 import { LineBuffer } from './line-buffer.ts';
 import { PartFiles } from './part-files.ts';

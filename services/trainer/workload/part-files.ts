@@ -1,6 +1,6 @@
 import { type FileHandle, mkdir, open, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ForesailError } from '../../../shared/errors.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
 
 const FILE_BYTES = 2 ** 30;
 

@@ -1,4 +1,4 @@
-import type { Random } from '../../../shared/random.ts';
+import type { Random } from '../../../shared/base/random.ts';
 import type { LineBuffer } from './line-buffer.ts';
 
 const DAY_SECONDS = 86_400;

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import type { Residuals } from '../../metrics/run-report.ts';
-import type { Point } from '../../metrics/types.ts';
+import type { Residuals } from '../../model/metrics/run-report.ts';
+import type { Point } from '../../model/metrics/types.ts';
 import { figure, percent } from '../format.ts';
 import { ACCENT, type Chart, categoryAxis, INK, MUTED, seriesColor } from './chart.ts';
 
@@ -11,7 +11,7 @@ export interface Curve {
   series?: number;
 }
 
-const MOST_CLASSES = 20;
+const MAX_CLASSES = 20;
 
 function curveChart(curves: Curve[], x: string, y: string, chance: Point[]): Pick<Chart, 'legend' | 'options'> {
   const legend = curves.map(({ label, series }, at) => ({ label, series: series ?? at }));
@@ -66,7 +66,7 @@ export function confusionChart(classes: readonly string[], counts: number[][]): 
   const largest = classes
     .map((_, at) => at)
     .sort((a, b) => totals[b] - totals[a])
-    .slice(0, MOST_CLASSES);
+    .slice(0, MAX_CLASSES);
   const predicted = largest.sort((a, b) => a - b);
   const actual = counts.length > classes.length ? [...predicted, classes.length] : predicted;
   const nameOf = (at: number) => classes[at] ?? '(unseen)';
@@ -83,7 +83,7 @@ export function confusionChart(classes: readonly string[], counts: number[][]): 
     figure(count) + (predicted.length <= 5 ? `\n${percent(share)}` : '');
   const label = { x: 'x', y: 'y', text, fill: INK, lineHeight: 1.4, fontSize: predicted.length <= 5 ? 14 : 10 };
   const cut =
-    classes.length > MOST_CLASSES ? ` Only the ${MOST_CLASSES} largest of ${classes.length} classes are shown.` : '';
+    classes.length > MAX_CLASSES ? ` Only the ${MAX_CLASSES} largest of ${classes.length} classes are shown.` : '';
   return {
     title: 'Confusion matrix',
     caption: `Each row is shaded by where the rows of that class went.${cut}`,

@@ -1,5 +1,4 @@
 import * as Plot from '@observablehq/plot';
-import { counted, percent, shorten, valueText } from '../format.ts';
 import {
   type Box,
   type BoxPlot,
@@ -8,7 +7,8 @@ import {
   type Histogram,
   isTime,
   type ScatterPlot,
-} from '../profile/types.ts';
+} from '../data-profile.ts';
+import { counted, percent, shorten, valueText } from '../format.ts';
 import { type Bar, barOptions } from './bars.ts';
 import { ACCENT, type Chart, categoryAxis, MUTED, SURFACE } from './chart.ts';
 

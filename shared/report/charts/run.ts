@@ -1,14 +1,14 @@
 import * as Plot from '@observablehq/plot';
-import type { RunReport, Tuning } from '../../metrics/run-report.ts';
-import { type MetricName, smallerIsBetter } from '../../metrics/types.ts';
+import type { RunReport, Tuning } from '../../model/metrics/run-report.ts';
+import { type MetricName, smallerIsBetter } from '../../model/metrics/types.ts';
 import type { Comparison } from '../comparison.ts';
 import { metricTitle, parametersText, percent, score } from '../format.ts';
 import { barOptions } from './bars.ts';
 import { ACCENT, type Chart, categoryAxis, MUTED } from './chart.ts';
 import { type Curve, confusionChart, precisionRecallChart, residualCharts, rocChart } from './evaluation.ts';
 
-const MOST_FEATURES = 15;
-const MOST_TRIALS = 25;
+const MAX_FEATURES = 15;
+const MAX_TRIALS = 25;
 
 /** The curves and confusion matrix of a classifier, or the residuals of a regression. */
 export function evaluationCharts({ curves, confusion, classes = [], residuals, label }: RunReport): Chart[] {
@@ -23,8 +23,8 @@ export function evaluationCharts({ curves, confusion, classes = [], residuals, l
 
 export function importanceChart(importance: RunReport['importance']): Chart {
   const bar = (label: string, value: number) => ({ label, value, text: percent(value) });
-  const bars = importance.slice(0, MOST_FEATURES).map((entry) => bar(entry.feature, entry.importance));
-  const rest = importance.slice(MOST_FEATURES);
+  const bars = importance.slice(0, MAX_FEATURES).map((entry) => bar(entry.feature, entry.importance));
+  const rest = importance.slice(MAX_FEATURES);
   const others = {
     ...bar(
       `${rest.length} more`,
@@ -47,7 +47,7 @@ export function rankedTrials({ trials, metric }: Tuning): (Tuning['trials'][numb
 
 export function tuningChart(tuning: Tuning): Chart {
   const trials = rankedTrials(tuning)
-    .slice(0, MOST_TRIALS)
+    .slice(0, MAX_TRIALS)
     .map((trial, y) => ({ ...trial, y }));
   const { scale, room } = categoryAxis(trials.map(({ at }) => `Trial ${at + 1}`));
   const mean = { x: 'mean', y: 'y', r: 5, title: (trial: (typeof trials)[number]) => parametersText(trial.parameters) };

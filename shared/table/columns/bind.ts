@@ -1,5 +1,5 @@
-import { invalid } from '../../errors.ts';
-import { didYouMean } from '../../suggest.ts';
+import { invalid } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import type { RawColumn, RawTable } from '../formats/raw-table.ts';
 import type { DeclaredColumn } from '../settings.ts';
 import type { TableOptions } from '../types.ts';

@@ -1,4 +1,4 @@
-import { invalid } from '../../errors.ts';
+import { invalid } from '../../base/errors.ts';
 import type { DateOrder, ReadSettings } from '../settings.ts';
 import {
   byOwnFormat,

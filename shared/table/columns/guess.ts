@@ -1,4 +1,4 @@
-import type { FieldType } from '../../frame/types.ts';
+import type { FieldType } from '../../model/frame/types.ts';
 import type { Session } from '../session.ts';
 import type { ReadSettings } from '../settings.ts';
 import { looksLikeDate } from './date-spellings.ts';

@@ -1,7 +1,7 @@
-import { invalid } from '../../errors.ts';
-import type { FieldType } from '../../frame/types.ts';
+import { invalid } from '../../base/errors.ts';
+import type { FieldType } from '../../model/frame/types.ts';
 import type { ReadSettings } from '../settings.ts';
-import { LARGEST_INTEGER, literal } from '../sql.ts';
+import { literal, MAX_INTEGER } from '../sql.ts';
 import {
   type Binding,
   type ColumnReader,
@@ -49,7 +49,7 @@ export function looksLikeNumber(text: string): string {
 }
 
 export function isTooLong(text: string): string {
-  return `(${matches(text, '[+-]?\\d+')} AND abs(TRY_CAST(${text} AS DOUBLE)) > ${LARGEST_INTEGER})`;
+  return `(${matches(text, '[+-]?\\d+')} AND abs(TRY_CAST(${text} AS DOUBLE)) > ${MAX_INTEGER})`;
 }
 
 function seenIn(text: string, settings: ReadSettings): string {
@@ -82,7 +82,7 @@ function numberFrom(text: string, mark: Mark): string {
 
 /** Whether a double is one that the type holds without loss. A float is rounded because it was asked to be. */
 export function fits(double: string, type: FieldType): string {
-  if (type === 'integer') return `(${double} = trunc(${double}) AND abs(${double}) <= ${LARGEST_INTEGER})`;
+  if (type === 'integer') return `(${double} = trunc(${double}) AND abs(${double}) <= ${MAX_INTEGER})`;
   return type === 'float' ? `isfinite(TRY_CAST(${double} AS FLOAT))` : `isfinite(${double})`;
 }
 

@@ -1,4 +1,4 @@
-import type { Field, FieldType } from '../../frame/types.ts';
+import type { Field, FieldType } from '../../model/frame/types.ts';
 import type { RawColumn } from '../formats/raw-table.ts';
 import type { ReadSettings } from '../settings.ts';
 import { literal, literalList } from '../sql.ts';

@@ -1,5 +1,5 @@
-import { SQL_TYPES as SCALAR_TYPES } from '../../expressions/sql/types.ts';
-import type { Field, FieldType } from '../../frame/types.ts';
+import type { Field, FieldType } from '../../model/frame/types.ts';
+import { SQL_TYPES as SCALAR_TYPES } from '../expressions/types.ts';
 import type { Session } from '../session.ts';
 
 const SQL_TYPES: Record<FieldType, string> = { ...SCALAR_TYPES, tokens: 'VARCHAR[]', vector: 'DOUBLE[]' };

@@ -1,4 +1,4 @@
-import type { FieldType } from '../../frame/types.ts';
+import type { FieldType } from '../../model/frame/types.ts';
 import { declaredColumns, type ReadSettings } from '../settings.ts';
 import { literal } from '../sql.ts';
 import { nameKey } from './bind.ts';

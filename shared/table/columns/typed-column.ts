@@ -1,6 +1,6 @@
-import { invalid } from '../../errors.ts';
-import type { Field, FieldType } from '../../frame/types.ts';
-import { LARGEST_INTEGER } from '../sql.ts';
+import { invalid } from '../../base/errors.ts';
+import type { Field, FieldType } from '../../model/frame/types.ts';
+import { MAX_INTEGER } from '../sql.ts';
 import { fits } from './numbers.ts';
 import { type Binding, type ColumnReader, type Conversion, complaint, refusalOf } from './reader.ts';
 import { naturalForm, sqlTypeOf } from './sql-types.ts';
@@ -43,7 +43,7 @@ function numberReader({ name, type: wanted }: Binding, from: FieldType, value: s
   if (from === 'integer' && !wanted) {
     // Whole numbers too long for a double are identifiers, and keep their digits as text.
     return {
-      evidence: `bool_or(abs(${double}) > ${LARGEST_INTEGER})::INTEGER`,
+      evidence: `bool_or(abs(${double}) > ${MAX_INTEGER})::INTEGER`,
       convert: (tooLong) => cast(tooLong ? { name, type: 'string' } : field, value),
     };
   }

@@ -1,5 +1,5 @@
-import { messageOf } from '../../errors.ts';
-import type { FieldType } from '../../frame/types.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { FieldType } from '../../model/frame/types.ts';
 import { timestampFrom } from '../columns/date-spellings.ts';
 import { fits, looksLikeNumber } from '../columns/numbers.ts';
 import { type Binding, isMissing, MISSING_SPELLINGS, matches, refusalOf } from '../columns/reader.ts';

@@ -1,9 +1,9 @@
 import { parse } from 'csv-parse/sync';
-import { invalid } from '../../errors.ts';
+import { invalid } from '../../base/errors.ts';
 import { nameKey } from '../columns/bind.ts';
 import { MISSING_SPELLINGS } from '../columns/reader.ts';
 import { declaredColumns, type ReadSettings } from '../settings.ts';
-import { LONGEST_RECORD, type Quoting } from '../text/records.ts';
+import { MAX_RECORD_BYTES, type Quoting } from '../text/records.ts';
 import type { TextFile } from '../text/text-file.ts';
 
 export interface CsvLayout extends Quoting {
@@ -150,8 +150,11 @@ export function detectLayout(
   notes: string[],
 ): CsvLayout {
   const lines = file.head.split('\n');
-  if (lines[0].length > LONGEST_RECORD)
-    throw invalid('unreadable_data', `The first line of ${file.location} is longer than ${LONGEST_RECORD >> 20} MiB.`);
+  if (lines[0].length > MAX_RECORD_BYTES)
+    throw invalid(
+      'unreadable_data',
+      `The first line of ${file.location} is longer than ${MAX_RECORD_BYTES >> 20} MiB.`,
+    );
   const delimiter = chooseDelimiter(lines, file.name, settings);
   const quote = settings.quote ?? '"';
   if (/[\r\n]/.test(delimiter) || (quote && delimiter.includes(quote)))

@@ -1,7 +1,7 @@
-import { messageOf } from '../../errors.ts';
+import { messageOf } from '../../base/errors.ts';
 import type { Session } from '../session.ts';
 import { literal, literalList } from '../sql.ts';
-import { LONGEST_RECORD } from '../text/records.ts';
+import { MAX_RECORD_BYTES } from '../text/records.ts';
 import type { TextFile } from '../text/text-file.ts';
 import type { CsvLayout } from './csv-layout.ts';
 
@@ -16,7 +16,7 @@ export function readCsv(files: readonly CsvFile[], sqlTypes: readonly string[], 
   return `read_csv(${literalList(files.map(({ path }) => path))}, auto_detect = false, hive_partitioning = false,
     header = false, skip = ${layout.skip + layout.headerLines}, delim = ${literal(layout.delimiter)},
     quote = ${literal(layout.quote)}, escape = ${literal(layout.quote)}, compression = '${gzip ? 'gzip' : 'uncompressed'}',
-    max_line_size = ${LONGEST_RECORD}, buffer_size = ${LONGEST_RECORD * 4},
+    max_line_size = ${MAX_RECORD_BYTES}, buffer_size = ${MAX_RECORD_BYTES * 4},
     columns = {${sqlTypes.map((type, at) => `r${at}: '${type}'`)}}, ${options})`;
 }
 
@@ -64,7 +64,7 @@ export async function collectRejects(session: Session, files: readonly CsvFile[]
       CASE WHEN NOT ${misshapen} THEN min(column_idx) - 1 END AS cell,
       CASE WHEN bool_or(trim(csv_line, ${literal(' \t\r\n"\u001a')} || delimiter) = '') THEN ''
         WHEN ${any('UNQUOTED VALUE')} THEN 'a quote is not closed where its cell ends'
-        WHEN ${any('LINE SIZE OVER MAXIMUM')} THEN 'the row is longer than ${LONGEST_RECORD >> 20} MiB'
+        WHEN ${any('LINE SIZE OVER MAXIMUM')} THEN 'the row is longer than ${MAX_RECORD_BYTES >> 20} MiB'
         WHEN ${any('TOO MANY COLUMNS')} THEN concat('the row has ', max(${found}), ' cells instead of ', ${widths})
         WHEN ${any('MISSING COLUMNS')} THEN concat('the row has ', min(${found}), ' of ', ${widths}, ' cells')
         ELSE arg_min(error_message, column_idx) END AS reason,

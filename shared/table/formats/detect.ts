@@ -1,4 +1,4 @@
-import { invalid } from '../../errors.ts';
+import { invalid } from '../../base/errors.ts';
 import type { ReadSettings } from '../settings.ts';
 import { bytesAt } from '../text/bytes.ts';
 import { inspectText, type TextFile } from '../text/text-file.ts';

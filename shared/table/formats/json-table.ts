@@ -1,4 +1,4 @@
-import { invalid } from '../../errors.ts';
+import { invalid } from '../../base/errors.ts';
 import { nameKey } from '../columns/bind.ts';
 import type { Session } from '../session.ts';
 import type { ReadSettings } from '../settings.ts';

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { invalid, messageOf } from '../../errors.ts';
+import { invalid, messageOf } from '../../base/errors.ts';
 import type { LocalFile } from '../formats/raw-table.ts';
 
 /** Also the size of a head, which is kept for every file of a folder. */

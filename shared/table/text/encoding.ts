@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { invalid, quoteValue } from '../../errors.ts';
+import { invalid, quoteValue } from '../../base/errors.ts';
 import type { LocalFile } from '../formats/raw-table.ts';
 import type { ReadSettings } from '../settings.ts';
 import { readBytes } from './bytes.ts';

@@ -20,7 +20,7 @@ export interface TextRecord {
 }
 
 export const NO_QUOTING: Quoting = { delimiter: '', quote: '', skip: 0 };
-export const LONGEST_RECORD = 2 << 20;
+export const MAX_RECORD_BYTES = 2 << 20;
 
 /** Lines with any line end, in batches. */
 async function* splitLines(chunks: AsyncIterable<string>): AsyncGenerator<string[]> {
@@ -71,11 +71,11 @@ export async function* splitRecords(chunks: AsyncIterable<string>, quoting: Quot
       let length = 0;
       let state = quoting.quote && line > quoting.skip ? stateAfter(pending[from], false, quoting) : 'closed';
       const spansLines = state === 'open';
-      for (; state === 'open' && to < pending.length && length < LONGEST_RECORD; to++) {
+      for (; state === 'open' && to < pending.length && length < MAX_RECORD_BYTES; to++) {
         state = stateAfter(pending[to], true, quoting);
         length += pending[to].length + 1;
       }
-      if (state === 'open' && length < LONGEST_RECORD && !atEnd) break;
+      if (state === 'open' && length < MAX_RECORD_BYTES && !atEnd) break;
       if (!spansLines) records.push({ line, text: pending[from] });
       else if (state === 'closed') records.push({ line, text: pending.slice(from, to).join('\n') });
       else {

@@ -6,7 +6,7 @@ import type { ReadSettings } from '../settings.ts';
 import type { RejectedRow } from '../types.ts';
 import { bytesAt, readBytes, readHead } from './bytes.ts';
 import { decodeText, detectEncoding, markedEncoding, UNMARKED } from './encoding.ts';
-import { LONGEST_RECORD, type Quoting, splitRecords } from './records.ts';
+import { MAX_RECORD_BYTES, type Quoting, splitRecords } from './records.ts';
 
 export interface TextFile extends LocalFile {
   encoding: string;
@@ -30,7 +30,7 @@ export async function inspectText(file: LocalFile, settings: ReadSettings): Prom
     text += chunk;
     if (!whole && text.length >= bytes.length / 4 && /[\r\n]./.test(text)) break;
     // A JSON array is often one line, of any length.
-    if (text.length > LONGEST_RECORD) break;
+    if (text.length > MAX_RECORD_BYTES) break;
   }
   if (!whole)
     text = text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r', text.length - 2)) + 1) || text;

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { podTemplate } from '../../../shared/kubernetes/index.ts';
+import { podTemplate } from '../../../shared/runtime/kubernetes/index.ts';
 import { type LoadOptions, type LoadResult, steadyLoad } from '../../support/steady-load.ts';
 import { apply, imageOf, kubectl, NAMESPACE } from './tools.ts';
 

@@ -1,5 +1,5 @@
 // The install as a user reaches it. A port-forward ends with its pod, so each call opens one of its own.
-import { RegistryCatalog, RegistryClient } from '../../../shared/client/index.ts';
+import { RegistryCatalog, RegistryClient } from '../../../shared/catalog/client/index.ts';
 import { openStore, type Store } from '../../../shared/store/index.ts';
 import { runCli, runJson } from '../../support/cli.ts';
 import { eventually, podsOf, secretValue, serveLocally } from './tools.ts';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { findCondition } from '../../../shared/serving/status.ts';
+import { findCondition } from '../../../shared/runtime/serving/status.ts';
 import { eventually, get, podsOf } from './tools.ts';
 
 /** Small enough for a one-node cluster. */

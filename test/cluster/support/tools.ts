@@ -1,7 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { packagePath } from '../../../shared/paths.ts';
+import { packagePath } from '../../../shared/base/paths.ts';
 
 export const NAMESPACE = 'foresail-test';
 export const CHART = packagePath('charts/foresail');

@@ -1,4 +1,4 @@
-import type { ErrorDetail } from '../../../../shared/errors.ts';
+import type { ErrorDetail } from '../../../../shared/base/errors.ts';
 
 const TOKEN = 'foresail-token';
 

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { KEY_NAMES, type Keys } from '../../../../shared/serving/keys.ts';
+import { KEY_NAMES, type Keys } from '../../../../shared/runtime/serving/keys.ts';
 
 /** A private folder with a file per key, which scorers re-read as they do a mounted Secret. */
 export class KeyFolder {

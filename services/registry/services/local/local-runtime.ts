@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ForesailError, invalid } from '../../../../shared/errors.ts';
-import { localUrl, newSecret } from '../../../../shared/http/index.ts';
-import type { KeyName, Keys } from '../../../../shared/serving/keys.ts';
-import { MOST_WORKERS, type ServiceSpec, workerCount } from '../../../../shared/serving/spec.ts';
-import type { Service } from '../../../../shared/serving/status.ts';
+import { ForesailError, invalid } from '../../../../shared/base/errors.ts';
+import { localUrl, newSecret } from '../../../../shared/runtime/http/index.ts';
+import type { KeyName, Keys } from '../../../../shared/runtime/serving/keys.ts';
+import { MAX_WORKERS, type ServiceSpec, workerCount } from '../../../../shared/runtime/serving/spec.ts';
+import type { Service } from '../../../../shared/runtime/serving/status.ts';
 import { readRecord, type Store, updateRecord } from '../../../../shared/store/index.ts';
 import { type ReplicaAddress, type ServiceRuntime, serviceExists, serviceNotFound } from '../runtime.ts';
 import { choosePort } from './ports.ts';
@@ -117,8 +117,8 @@ export class LocalRuntime implements ServiceRuntime {
 
   /** Gives a spec its port, and refuses one that would swamp the machine. */
   async #placed(spec: ServiceSpec, current?: number): Promise<ServiceRecord['spec']> {
-    if (spec.minReplicas * workerCount(spec) > MOST_WORKERS) {
-      throw invalid('invalid_request', `On one machine, minReplicas times workers can be at most ${MOST_WORKERS}.`);
+    if (spec.minReplicas * workerCount(spec) > MAX_WORKERS) {
+      throw invalid('invalid_request', `On one machine, minReplicas times workers can be at most ${MAX_WORKERS}.`);
     }
     if (current && (spec.port ?? current) === current) return { ...spec, port: current };
     const taken = [...this.#supervisors.values()].map(({ record }) => record.spec.port);

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { createServer } from 'node:net';
-import { ForesailError } from '../../../../shared/errors.ts';
+import { ForesailError } from '../../../../shared/base/errors.ts';
 
 /** Below the ports that systems hand to outgoing connections, one of which could take it while the service is down. */
 const RANGE = [20_000, 30_000] as const;

@@ -1,6 +1,6 @@
-import type { Keys } from '../../../../shared/serving/keys.ts';
-import { isServiceName, type ServiceSpec } from '../../../../shared/serving/spec.ts';
-import type { ServiceStatus } from '../../../../shared/serving/status.ts';
+import type { Keys } from '../../../../shared/runtime/serving/keys.ts';
+import { isServiceName, type ServiceSpec } from '../../../../shared/runtime/serving/spec.ts';
+import type { ServiceStatus } from '../../../../shared/runtime/serving/status.ts';
 import { listAll, SECRETS, type Store } from '../../../../shared/store/index.ts';
 
 /** Among the secrets, since a record holds keys. */

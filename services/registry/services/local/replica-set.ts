@@ -1,7 +1,7 @@
 import { Replica } from './replica.ts';
 
 const FIRST_RETRY_MS = 100;
-const LONGEST_RETRY_MS = 30_000;
+const MAX_RETRY_MS = 30_000;
 /** A scorer that lasted this long did not fail for the reason that the one before it did. */
 const STABLE_MS = 30_000;
 
@@ -74,7 +74,7 @@ export class ReplicaSet {
         this.#retry = undefined;
         this.scale(this.#wanted);
       },
-      Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS),
+      Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, MAX_RETRY_MS),
     );
   }
 }

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { builtPath } from '../../../../shared/paths.ts';
-import { lastLogMessage } from '../../../../shared/serving/last-log-message.ts';
+import { builtPath } from '../../../../shared/base/paths.ts';
+import { lastLogMessage } from '../../../../shared/runtime/serving/last-log-message.ts';
 import type { ReplicaAddress } from '../runtime.ts';
 
 const LOG_KEPT = 8192;

@@ -2,7 +2,7 @@
 import cluster from 'node:cluster';
 import { rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { builtPath } from '../../../../shared/paths.ts';
+import { builtPath } from '../../../../shared/base/paths.ts';
 
 if (cluster.isPrimary) {
   process.stdin.resume().once('close', () => {

@@ -1,7 +1,7 @@
-import { replicaEnvironment } from '../../../../shared/serving/replica.ts';
-import { workerCount } from '../../../../shared/serving/spec.ts';
-import { fingerprint, type PinnedModels } from '../../../../shared/serving/status.ts';
-import type { Rollout } from '../../../../shared/serving/summarize.ts';
+import { replicaEnvironment } from '../../../../shared/runtime/serving/replica.ts';
+import { workerCount } from '../../../../shared/runtime/serving/spec.ts';
+import { fingerprint, type PinnedModels } from '../../../../shared/runtime/serving/status.ts';
+import type { Rollout } from '../../../../shared/runtime/serving/summarize.ts';
 import type { KeyFolder } from './key-folder.ts';
 import type { ServiceRecord } from './records.ts';
 import type { Replica } from './replica.ts';

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { messageOf } from '../../../../shared/errors.ts';
-import { type Logger, localUrl } from '../../../../shared/http/index.ts';
-import type { ModelResolver } from '../../../../shared/serving/resolver.ts';
-import { findCondition, type ServiceStatus } from '../../../../shared/serving/status.ts';
-import { type Problem, summarize } from '../../../../shared/serving/summarize.ts';
+import { messageOf } from '../../../../shared/base/errors.ts';
+import { type Logger, localUrl } from '../../../../shared/runtime/http/index.ts';
+import type { ModelResolver } from '../../../../shared/runtime/serving/resolver.ts';
+import { findCondition, type ServiceStatus } from '../../../../shared/runtime/serving/status.ts';
+import { type Problem, summarize } from '../../../../shared/runtime/serving/summarize.ts';
 import { updateRecord } from '../../../../shared/store/index.ts';
-import { Front } from './front.ts';
 import { KeyFolder } from './key-folder.ts';
+import { LoadBalancer } from './load-balancer.ts';
 import { recordKey, type ServiceRecord } from './records.ts';
 import { Rollouts } from './rollouts.ts';
 
@@ -28,7 +28,7 @@ export class Supervisor {
   status: ServiceStatus;
   readonly rollouts: Rollouts;
   readonly #keys = new KeyFolder();
-  #front?: Front;
+  #balancer?: LoadBalancer;
   #pending: Promise<void> = Promise.resolve();
   #queued = false;
   #stopped = false;
@@ -57,7 +57,7 @@ export class Supervisor {
   async stop(): Promise<void> {
     this.#stopped = true;
     await this.#pending;
-    await this.#front?.close();
+    await this.#balancer?.close();
     await this.rollouts.stop();
     this.#keys.remove();
   }
@@ -69,12 +69,12 @@ export class Supervisor {
     const blocked = await this.#listen(spec.port);
     const resolution = await resolver.resolveOrKeep(holderOf(name), spec, this.status);
     const rollout =
-      resolution.models && this.#front
+      resolution.models && this.#balancer
         ? this.rollouts.advance(record, resolution.models)
         : { replicas: 0, readyReplicas: 0, complete: false };
 
     const before = findCondition(this.status, 'Ready');
-    const url = localUrl(host, this.#front?.port ?? spec.port);
+    const url = localUrl(host, this.#balancer?.port ?? spec.port);
     const seen = { generation, url, resolution, rollout: blocked ? { ...rollout, problem: blocked } : rollout };
     this.status = summarize(this.status, seen);
     const ready = findCondition(this.status, 'Ready');
@@ -84,16 +84,16 @@ export class Supervisor {
 
   /** The old port stays open until the new one is. */
   async #listen(port: number): Promise<Problem | undefined> {
-    if (this.#front?.port === port) return undefined;
-    const front = new Front(port, () => this.rollouts.current);
+    if (this.#balancer?.port === port) return undefined;
+    const balancer = new LoadBalancer(port, () => this.rollouts.current);
     try {
-      await front.listen(this.options.host);
+      await balancer.listen(this.options.host);
     } catch (error) {
       const fix = `Free it, or move the service with \`foresail service update ${this.record.name} --port N\`.`;
       return { reason: 'PortInUse', message: `${messageOf(error).replace(/ Choose another.*/, '')} ${fix}` };
     }
-    void this.#front?.close();
-    this.#front = front;
+    void this.#balancer?.close();
+    this.#balancer = balancer;
     return undefined;
   }
 
@@ -101,7 +101,7 @@ export class Supervisor {
     const { resolved, serving, history } = this.status;
     const remembered = JSON.parse(JSON.stringify({ resolved, serving, history })) as ServiceRecord['remembered'];
     // Without the port, this may be a second registry on the store, and the first one's account is the true one.
-    if (!this.#front || isDeepStrictEqual(remembered, stored)) return;
+    if (!this.#balancer || isDeepStrictEqual(remembered, stored)) return;
     await updateRecord<ServiceRecord>(this.options.resolver.catalog.store, recordKey(name), (current) =>
       current?.created === created ? { record: { ...current, remembered } } : {},
     );

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Progress } from '../../../../shared/progress.ts';
+import type { Progress } from '../../../../shared/base/progress.ts';
 import type { FitFacts } from '../types.ts';
 import { CORRECTIONS, type Correction, descentDirection } from './curvature.ts';
 import { backtrackingSearch, type Trial, wolfeSearch } from './line-search.ts';

@@ -1,4 +1,4 @@
-import { type Block, forEachEntry } from '../../../../shared/stages/vector.ts';
+import { type Block, forEachEntry } from '../../../../shared/model/execution/vector.ts';
 import type { TrainingSet } from '../types.ts';
 
 /** Weighted statistics per position of a vector. */

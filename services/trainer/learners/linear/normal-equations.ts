@@ -1,4 +1,4 @@
-import { forEachEntry } from '../../../../shared/stages/vector.ts';
+import { forEachEntry } from '../../../../shared/model/execution/vector.ts';
 import type { TrainingSet } from '../types.ts';
 import type { Objective } from './minimize.ts';
 import type { Space } from './space.ts';

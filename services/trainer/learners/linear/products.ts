@@ -1,4 +1,10 @@
-import type { Block, DenseBlock, OneHotBlock, ScalarBlock, SparseBlock } from '../../../../shared/stages/vector.ts';
+import type {
+  Block,
+  DenseBlock,
+  OneHotBlock,
+  ScalarBlock,
+  SparseBlock,
+} from '../../../../shared/model/execution/vector.ts';
 
 /** Consecutive rows, with one number each in `values`. */
 export interface RowRun {

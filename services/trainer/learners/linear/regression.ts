@@ -1,4 +1,4 @@
-import { invalid } from '../../../../shared/errors.ts';
+import { invalid } from '../../../../shared/base/errors.ts';
 import { regressorStages } from '../outputs.ts';
 import type { LinearRegression } from '../params.ts';
 import type { FitContext, FittedModel, TrainingSet } from '../types.ts';

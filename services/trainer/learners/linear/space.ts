@@ -1,4 +1,4 @@
-import type { Block } from '../../../../shared/stages/vector.ts';
+import type { Block } from '../../../../shared/model/execution/vector.ts';
 import { asShares, emptyImportances, type Margins } from '../outputs.ts';
 import type { LinearParams } from '../params.ts';
 import type { TrainingSet } from '../types.ts';

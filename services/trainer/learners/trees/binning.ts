@@ -1,5 +1,5 @@
-import { ForesailError, invalid } from '../../../../shared/errors.ts';
-import type { SparseBlock } from '../../../../shared/stages/vector.ts';
+import { ForesailError, invalid } from '../../../../shared/base/errors.ts';
+import type { SparseBlock } from '../../../../shared/model/execution/vector.ts';
 import type { TrainingSet } from '../types.ts';
 import { type SparseFeature, sparseFeatures, sparseSlots } from './sparse-features.ts';
 import { type StoredFeature, sampleRows, storedFeatures, writeBins } from './stored-features.ts';

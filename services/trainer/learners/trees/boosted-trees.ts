@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../../shared/random.ts';
+import { seededRandom } from '../../../../shared/base/random.ts';
 import { createFit } from './boosting-losses.ts';
 import { gridFor } from './exact-sums.ts';
 import { Grower } from './grower.ts';

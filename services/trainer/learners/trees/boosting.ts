@@ -1,4 +1,4 @@
-import { invalid } from '../../../../shared/errors.ts';
+import { invalid } from '../../../../shared/base/errors.ts';
 import { shapeOf } from '../memory.ts';
 import { classifierStages, regressorStages } from '../outputs.ts';
 import type { BoostedTrees } from '../params.ts';

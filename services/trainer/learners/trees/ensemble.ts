@@ -1,5 +1,5 @@
-import type { Block } from '../../../../shared/stages/vector.ts';
-import type { Tree } from '../../../../shared/trees/tree.ts';
+import type { Block } from '../../../../shared/model/execution/vector.ts';
+import type { Tree } from '../../../../shared/model/trees/tree.ts';
 import { asShares, emptyImportances, type Margins } from '../outputs.ts';
 import type { FitFacts } from '../types.ts';
 import type { Binning } from './binning.ts';

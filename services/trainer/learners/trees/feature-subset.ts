@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../../shared/random.ts';
+import { seededRandom } from '../../../../shared/base/random.ts';
 
 /** How many of `features` each node tries, by Spark's `featureSubsetStrategy` with `auto` already resolved. */
 export function subsetSize(strategy: string | number, features: number): number {

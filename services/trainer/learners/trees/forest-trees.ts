@@ -1,8 +1,8 @@
-import { seededRandom } from '../../../../shared/random.ts';
+import { seededRandom } from '../../../../shared/base/random.ts';
 import { gridFor } from './exact-sums.ts';
 import { Grower } from './grower.ts';
 import type { ForestJob, TreeReport } from './job.ts';
-import { createSampler, MOST_DRAWS, selectRows, setTargets } from './sampling.ts';
+import { createSampler, MAX_DRAWS, selectRows, setTargets } from './sampling.ts';
 
 /** Grows whole trees, taking the next that no other thread has claimed until none is left. */
 export function* forestTrees({ params, plan, seed, labels, weights, claimed }: ForestJob): Generator<TreeReport> {
@@ -12,7 +12,7 @@ export function* forestTrees({ params, plan, seed, labels, weights, claimed }: F
   const draws = new Uint8Array(rows);
   let magnitude = 0;
   for (let row = 0; row < rows; row++) magnitude += Math.abs(labels[row]) * (weights ? weights[row] : 1);
-  const grid = gridFor(MOST_DRAWS * magnitude);
+  const grid = gridFor(MAX_DRAWS * magnitude);
 
   for (let index = Atomics.add(claimed, 0, 1); index < params.numTrees; index = Atomics.add(claimed, 0, 1)) {
     sample(draws, 0, 2 * index);

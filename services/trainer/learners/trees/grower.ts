@@ -1,6 +1,6 @@
-import { mix32 } from '../../../../shared/random.ts';
-import { buildTree } from '../../../../shared/trees/build.ts';
-import type { Tree, TreeNode } from '../../../../shared/trees/tree.ts';
+import { mix32 } from '../../../../shared/base/random.ts';
+import { buildTree } from '../../../../shared/model/trees/build.ts';
+import type { Tree, TreeNode } from '../../../../shared/model/trees/tree.ts';
 import { classesIn, countOf, leafOf, weightOf } from './cells.ts';
 import { subsetPicker } from './feature-subset.ts';
 import { Histograms } from './histograms.ts';

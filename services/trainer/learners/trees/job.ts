@@ -3,7 +3,7 @@ import type { TrainingSet } from '../types.ts';
 import { gridFor, snap } from './exact-sums.ts';
 import type { GrownTree } from './grower.ts';
 import type { GrowthPlan } from './plan.ts';
-import { MOST_DRAWS } from './sampling.ts';
+import { MAX_DRAWS } from './sampling.ts';
 import { sharedArray } from './table.ts';
 import type { Exchange } from './team.ts';
 
@@ -37,7 +37,7 @@ export interface BoostingJob extends Targets {
 }
 
 /** Everything a thread needs to grow trees. It is sent to workers, so it holds only data. */
-export type Job = ForestJob | BoostingJob;
+export type GrowthJob = ForestJob | BoostingJob;
 
 export interface TreeReport extends GrownTree {
   index: number;
@@ -55,7 +55,7 @@ export function targetsOf(data: TrainingSet, regression: boolean): Targets {
   if (data.weights) {
     const given = data.weights.subarray(0, rows);
     const unit = 2 ** Math.ceil(Math.log2(given.reduce((most, weight) => Math.max(most, weight))));
-    const grid = gridFor((MOST_DRAWS * given.reduce((sum, weight) => sum + weight)) / unit);
+    const grid = gridFor((MAX_DRAWS * given.reduce((sum, weight) => sum + weight)) / unit);
     weights = sharedArray(Float64Array, rows);
     for (let row = 0; row < rows; row++) weights[row] = snap(given[row] / unit, grid);
     totalWeight = weights.reduce((sum, weight) => sum + weight);

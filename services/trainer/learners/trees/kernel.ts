@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { builtPath } from '../../../../shared/paths.ts';
+import { builtPath } from '../../../../shared/base/paths.ts';
 import { ADDRESSABLE_BYTES, tooLarge } from './binning.ts';
 import { FIELDS_PER_PASS } from './kernel-source.ts';
 

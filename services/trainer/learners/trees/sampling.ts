@@ -1,9 +1,9 @@
-import { mix32, seededRandom } from '../../../../shared/random.ts';
+import { mix32, seededRandom } from '../../../../shared/base/random.ts';
 import { snap } from './exact-sums.ts';
 import type { Shard } from './shard.ts';
 
 /** The most times a row is drawn for one tree. At a rate of 1, the chance of more is 2e-14. */
-export const MOST_DRAWS = 15;
+export const MAX_DRAWS = 15;
 
 /** Draws are looked up by this many leading bits of a hash, and corrected in the rare case that is not enough. */
 const LOOKUP_BITS = 12;
@@ -14,9 +14,9 @@ export type Sampler = (draws: Uint8Array, firstRow: number, stream: number) => v
 /** Draws each row a Poisson number of times with replacement, and otherwise once with probability `rate`. */
 export function createSampler(seed: number, rate: number, replacement: boolean): Sampler {
   // A hash at or above limits[n] means more than n draws.
-  const limits = new Float64Array(MOST_DRAWS + 1).fill(Infinity);
+  const limits = new Float64Array(MAX_DRAWS + 1).fill(Infinity);
   limits[0] = (1 - rate) * 2 ** 32;
-  for (let count = 0, chance = Math.exp(-rate), sum = 0; replacement && count < MOST_DRAWS; chance *= rate / ++count) {
+  for (let count = 0, chance = Math.exp(-rate), sum = 0; replacement && count < MAX_DRAWS; chance *= rate / ++count) {
     sum += chance;
     limits[count] = sum * 2 ** 32;
   }

@@ -1,4 +1,4 @@
-import type { SparseBlock } from '../../../../shared/stages/vector.ts';
+import type { SparseBlock } from '../../../../shared/model/execution/vector.ts';
 import type { TrainingSet } from '../types.ts';
 import { type BinnedTable, sharedArray } from './table.ts';
 import { binOf, thresholdsOf } from './thresholds.ts';

@@ -10,8 +10,8 @@ const EXHAUSTIVE_CATEGORIES = 6;
 /** Beyond that, categories are ranked by their share of each of the node's heaviest classes in turn. */
 const RANKING_CLASSES = 4;
 
-/** The least share of its gain that a split competes with, so that one with no rival is still made. */
-const LEAST_CREDIT = 0.1;
+/** The least share of its gain that a split competes with, so that one with no competitor is still made. */
+const MIN_CREDIT = 0.1;
 
 export interface SplitRules {
   impurity: Impurity;
@@ -108,7 +108,7 @@ export class SplitSearch {
     const leftWeight = weightOf(layout, left, 0);
     if (leftWeight === weight) return false;
     const gain = this.gainOf(left, total, leftWeight, weight);
-    const score = Math.max(gain - this.handicap, LEAST_CREDIT * gain);
+    const score = Math.max(gain - this.handicap, MIN_CREDIT * gain);
     if (!(score > this.bestScore) || gain < rules.minInfoGain) return false;
     if (Math.min(leftWeight, weight - leftWeight) < rules.minWeight) return false;
     if (rules.minRows > 1) {

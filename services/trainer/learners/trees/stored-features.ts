@@ -1,5 +1,5 @@
-import { seededRandom } from '../../../../shared/random.ts';
-import type { DenseBlock, OneHotBlock, ScalarBlock } from '../../../../shared/stages/vector.ts';
+import { seededRandom } from '../../../../shared/base/random.ts';
+import type { DenseBlock, OneHotBlock, ScalarBlock } from '../../../../shared/model/execution/vector.ts';
 import type { TrainingSet } from '../types.ts';
 import type { BinnedTable, FeatureSource, RecordField } from './table.ts';
 import { binOf, thresholdsOf } from './thresholds.ts';

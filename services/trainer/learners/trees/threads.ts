@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { ForesailError } from '../../../../shared/errors.ts';
-import { builtPath } from '../../../../shared/paths.ts';
+import { ForesailError } from '../../../../shared/base/errors.ts';
+import { builtPath } from '../../../../shared/base/paths.ts';
 import type { BoostedTrees, RandomForest } from '../params.ts';
 import type { DataShape } from '../types.ts';
-import type { Job, TreeReport } from './job.ts';
+import type { GrowthJob, TreeReport } from './job.ts';
 import { type WorkerMessage, work } from './work.ts';
 
 /** Values visited that make it worth starting one more thread: about a tenth of a second's work. */
@@ -50,7 +50,7 @@ function finish(worker: Worker, onReport: (report: TreeReport) => void): Promise
  * Runs the job that `prepare` makes, on this thread or on workers, which start up while it is being made. A worker's
  * failure ends them all. Returns what `prepare` made.
  */
-export async function runJob<Prepared extends { job: Job }>(
+export async function runJob<Prepared extends { job: GrowthJob }>(
   threads: number,
   prepare: () => Prepared,
   onReport: (report: TreeReport) => void,

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { seededRandom } from '../../../../shared/random.ts';
-import { readRow, vectorOf } from '../../../../shared/stages/vector.ts';
+import { seededRandom } from '../../../../shared/base/random.ts';
+import { readRow, vectorOf } from '../../../../shared/model/execution/vector.ts';
 import { dense, mixedSet, oneHot, scalar, sparse, times } from '../data.support.ts';
 import { fit } from '../index.ts';
 import { shapeOf } from '../memory.ts';

@@ -1,13 +1,13 @@
 import { parentPort } from 'node:worker_threads';
-import { ForesailError } from '../../../../shared/errors.ts';
-import type { Job } from './job.ts';
+import { ForesailError } from '../../../../shared/base/errors.ts';
+import type { GrowthJob } from './job.ts';
 import { type WorkerMessage, work } from './work.ts';
 
 function send(message: WorkerMessage): void {
   parentPort?.postMessage(message);
 }
 
-parentPort?.on('message', ({ job, member }: { job: Job; member: number }) => {
+parentPort?.on('message', ({ job, member }: { job: GrowthJob; member: number }) => {
   try {
     for (const report of work(job, member)) send({ report });
     send({ done: true });

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from job import Job, Refusal
+from job import SparkJob, Refusal
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.functions import col
 from records import trimmed
@@ -18,7 +18,7 @@ RANK_ERROR = 1e-5
 EXAMPLES = 10
 
 
-def prepare(spark: SparkSession, data: DataFrame, job: Job, statements: Statements) -> DataFrame:
+def prepare(spark: SparkSession, data: DataFrame, job: SparkJob, statements: Statements) -> DataFrame:
     """The columns in use, in the types that DuckDB gives them."""
     for query in filter(None, [statements.where, statements.prepare]):
         data.createOrReplaceTempView("data")
@@ -33,7 +33,7 @@ def prepare(spark: SparkSession, data: DataFrame, job: Job, statements: Statemen
     return data.selectExpr(*columns)
 
 
-def _fault(job: Job, statements: Statements) -> str:
+def _fault(job: SparkJob, statements: Statements) -> str:
     checks = [
         (f"abs({f['alias']}) = {INFINITY}", f["column"], "a finite number")
         for f in job["features"]
@@ -61,7 +61,7 @@ def _draw(values: str, seed: int) -> str:
     return f"shiftrightunsigned(xxhash64({values}, {seed}L), 11) / {2**53}D"
 
 
-def _keyed(rows: DataFrame, job: Job) -> DataFrame:
+def _keyed(rows: DataFrame, job: SparkJob) -> DataFrame:
     """Each draw follows from the row's values and from which copy of them it is, not from its place in a file."""
     identity = ", ".join(["label", "weight", *(f"input{at}" for at in range(len(job["inputs"])))])
     rows = rows.selectExpr("*", f"xxhash64({identity}) AS hash")
@@ -72,7 +72,7 @@ def _keyed(rows: DataFrame, job: Job) -> DataFrame:
 
 
 def labelled_rows(
-    prepared: DataFrame, job: Job, statements: Statements, scratch: str, result: dict[str, Any]
+    prepared: DataFrame, job: SparkJob, statements: Statements, scratch: str, result: dict[str, Any]
 ) -> DataFrame:
     """Notes in `result` the rows `prepared`, and those among them that are `unlabelled` or `unusable`."""
     rows = prepared
@@ -105,7 +105,7 @@ def labelled_rows(
     return rows.where(col("sampling") < cut)
 
 
-def odd_values(rows: DataFrame, job: Job) -> list[list[str | float]]:
+def odd_values(rows: DataFrame, job: SparkJob) -> list[list[str | float]]:
     """What each input holds that the scorer must not tidy away: placeholders, and one value with spaces around it."""
     found = []
     for at, field in enumerate(job["inputs"]):
@@ -126,7 +126,7 @@ def _cuts(rows: DataFrame, column: str, shares: list[float]) -> list[float]:
     return [found[at] if rank < count else math.inf for at, rank in enumerate(ranks)]
 
 
-def split_rows(rows: DataFrame, job: Job, statements: Statements) -> tuple[DataFrame, DataFrame, int, int]:
+def split_rows(rows: DataFrame, job: SparkJob, statements: Statements) -> tuple[DataFrame, DataFrame, int, int]:
     """The training rows and the test rows, and how many there are of each."""
     split, kind = job["split"], statements.time_kind or ""
     cut: float | None

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from job import Job
+from job import SparkJob
 from pyspark.sql import Column, DataFrame
 from pyspark.sql.functions import col, expr, lit
 
 # With more different scores than this, they are rounded for the curves and their areas.
-MOST_SCORES = 200_000
+MAX_SCORES = 200_000
 SCORE_DIGITS = 5
 SAMPLE_ROWS = 20_000
 
@@ -21,7 +21,7 @@ def _probabilities(scored: DataFrame) -> Column:
     return Column(context._jvm.org.apache.spark.ml.functions.vector_to_array(col("probability")._jc, "float64"))
 
 
-def with_predictions(model: Any, rows: DataFrame, job: Job, classes: int) -> DataFrame:
+def with_predictions(model: Any, rows: DataFrame, job: SparkJob, classes: int) -> DataFrame:
     """Only the columns that evaluation needs. `score` is the probability of the second of two classes."""
     scored: DataFrame = model.transform(rows)
     chances = _probabilities(scored) if classes else lit(None).cast("array<double>")
@@ -52,13 +52,13 @@ def tally(scored: DataFrame, classes: int, prediction: str = "prediction", score
             expr("sum(weight)")
         )
 
-    rows = groups(score).take(MOST_SCORES + 1)
-    if len(rows) > MOST_SCORES:
+    rows = groups(score).take(MAX_SCORES + 1)
+    if len(rows) > MAX_SCORES:
         rows = groups(f"round({score}, {SCORE_DIGITS})").collect()
     return {"groups": sorted(list(row) for row in rows)}
 
 
-def tally_baselines(scored: DataFrame, job: Job, classes: int, naive: float) -> list[dict[str, Any]]:
+def tally_baselines(scored: DataFrame, job: SparkJob, classes: int, naive: float) -> list[dict[str, Any]]:
     """The naive one first. It stands in wherever a named one has no answer."""
     predictions = [f"{naive!r}D", *(f"coalesce(guess{at}, {naive!r}D)" for at in range(len(job["baselines"])))]
     return [tally(scored, classes, prediction, prediction) for prediction in predictions]

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from dataset import RANK_ERROR
-from job import FeatureTerm, Job, Refusal
+from job import FeatureTerm, SparkJob, Refusal
 from pyspark.ml import Transformer
 from pyspark.ml.feature import (
     HashingTF,
@@ -23,10 +23,10 @@ from pyspark.sql.functions import lit
 
 # A tree takes a column's categories as one feature up to here. Spark keeps a bin per category for every feature and
 # node, so more of them are one-hot encoded.
-MOST_TREE_CATEGORIES = 4096
+MAX_TREE_CATEGORIES = 4096
 
 
-def _scorable(rows: DataFrame, job: Job) -> DataFrame:
+def _scorable(rows: DataFrame, job: SparkJob) -> DataFrame:
     if not job["keepInvalid"]:
         return rows.dropna(subset=[feature["alias"] for feature in job["features"]])
     # Spark's tokenizer fails on null, and finds no token in a space.
@@ -36,7 +36,7 @@ def _scorable(rows: DataFrame, job: Job) -> DataFrame:
 
 @dataclass
 class Features:
-    job: Job
+    job: SparkJob
     stages: list[Transformer] = field(default_factory=list)
     # The name and the width of each stretch of the feature vector, in order.
     layout: list[tuple[str, int]] = field(default_factory=list)
@@ -54,7 +54,7 @@ class Features:
 
 
 class _Fitter:
-    def __init__(self, rows: DataFrame, job: Job) -> None:
+    def __init__(self, rows: DataFrame, job: SparkJob) -> None:
         self.job = job
         self.features = {feature["alias"]: feature for feature in job["features"]}
         self.fitted = Features(job)
@@ -120,7 +120,7 @@ class _Fitter:
         column, width = factors[0]
         if self.features[first]["kind"] != "categorical":
             return column, width
-        if trees and width <= min(MOST_TREE_CATEGORIES, self.count // 2):
+        if trees and width <= min(MAX_TREE_CATEGORIES, self.count // 2):
             self.fitted.arity = max(self.fitted.arity, width)
             return column, 1
         drop = term["dropLast"] and width > 1
@@ -128,7 +128,7 @@ class _Fitter:
         return f"{first}_encoded", width - drop
 
 
-def fit_features(rows: DataFrame, job: Job) -> Features:
+def fit_features(rows: DataFrame, job: SparkJob) -> Features:
     fitter = _Fitter(rows, job)
     if numeric := fitter.of_kind("numeric"):
         fitter.impute(numeric)

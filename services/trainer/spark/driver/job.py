@@ -88,7 +88,7 @@ class Tune(TypedDict):
     candidates: list[dict[str, Any]]
 
 
-class Job(TypedDict):
+class SparkJob(TypedDict):
     sharedWorkspace: bool
     keepPrepared: bool
     data: Data

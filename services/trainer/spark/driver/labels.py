@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from job import Job, Refusal
+from job import SparkJob, Refusal
 from pyspark.sql import DataFrame
 from pyspark.sql.functions import expr
 from sql_terms import INFINITY, literal
 
-MOST_CLASSES = 1000
+MAX_CLASSES = 1000
 # Fractional labels with more different values than this are amounts.
-MOST_FRACTIONAL_CLASSES = 20
+MAX_FRACTIONAL_CLASSES = 20
 
 
-def classes_of(train: DataFrame, job: Job) -> tuple[list[Any], float]:
+def classes_of(train: DataFrame, job: SparkJob) -> tuple[list[Any], float]:
     """The label's values in ascending order (none for a regressor), and the naive prediction."""
     name = job["label"]["text"]
     if not job["classifies"]:
@@ -22,9 +22,9 @@ def classes_of(train: DataFrame, job: Job) -> tuple[list[Any], float]:
         if mean is None:
             raise Refusal("invalid_weight", "Every training row has weight 0.")
         return [], mean
-    weights = {row[0]: row[1] for row in train.groupBy("label").agg(expr("sum(weight)")).take(MOST_CLASSES + 1)}
+    weights = {row[0]: row[1] for row in train.groupBy("label").agg(expr("sum(weight)")).take(MAX_CLASSES + 1)}
     fractional = any(isinstance(value, float) and not value.is_integer() for value in weights)
-    most = MOST_FRACTIONAL_CLASSES if fractional else MOST_CLASSES
+    most = MAX_FRACTIONAL_CLASSES if fractional else MAX_CLASSES
     if len(weights) > most:
         fix = "To predict an amount use a regressor; otherwise make the label a condition or a CASE."
         raise Refusal("too_many_classes", f"The label {name} has over {most} different values. {fix}")
@@ -35,7 +35,7 @@ def classes_of(train: DataFrame, job: Job) -> tuple[list[Any], float]:
     return classes, float(classes.index(max(classes, key=weights.__getitem__)))
 
 
-def encode_labels(rows: DataFrame, job: Job, classes: list[Any]) -> DataFrame:
+def encode_labels(rows: DataFrame, job: SparkJob, classes: list[Any]) -> DataFrame:
     """A label that training never saw gets one index past the last. A baseline that gives no class is null."""
     values = ", ".join(literal(value) if isinstance(value, str) else f"{value!r}D" for value in classes)
 

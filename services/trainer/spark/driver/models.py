@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from features import Features
-from job import Job, Refusal
+from job import SparkJob, Refusal
 from pyspark.ml.classification import GBTClassifier, LogisticRegression, RandomForestClassifier
 from pyspark.ml.regression import GBTRegressor, LinearRegression, RandomForestRegressor
 from pyspark.ml.stat import Summarizer
@@ -33,7 +33,7 @@ def _check_classes(kind: str, parameters: dict[str, Any], classes: int) -> None:
         raise Refusal("invalid_parameter", "model.threshold is for two classes, and in place of model.thresholds.")
 
 
-def fit_model(rows: DataFrame, features: Features, job: Job, classes: int, overrides: dict[str, Any]) -> Any:
+def fit_model(rows: DataFrame, features: Features, job: SparkJob, classes: int, overrides: dict[str, Any]) -> Any:
     """`rows` have been through `features`, and have the class index or the amount in `target`."""
     parameters = {**job["model"], **overrides}
     kind = parameters.pop("type")

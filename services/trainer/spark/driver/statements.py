@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from job import Feature, Job, Refusal, Value
+from job import Feature, SparkJob, Refusal, Value
 from sql_queries import columns_read, translate_expression, translate_query
 from sql_terms import NUMBERS, SPARK_TYPES, Term, identifier, stored
 
@@ -20,7 +20,7 @@ class Statements:
     time_kind: str | None
 
 
-def _needed(job: Job, values: list[Value]) -> list[int]:
+def _needed(job: SparkJob, values: list[Value]) -> list[int]:
     """The derived columns that something reads. The rest need not be translatable."""
     wanted = {feature["column"].lower() for feature in job["features"]}
     wanted = wanted.union(*(columns_read(value["setting"], value["sql"]) for value in values))
@@ -46,7 +46,7 @@ def _require(term: Term, kinds: tuple[str, ...], code: str, value: Value, need: 
     return stored(term)
 
 
-def translate_job(job: Job) -> Statements:
+def translate_job(job: SparkJob) -> Statements:
     raw = {column["name"].lower(): column["type"] for column in job["data"]["columns"]}
     kinds = {field["name"].lower(): field["type"] for field in job["prepared"]}
     split, weight, time = job["split"], job["weight"], job["split"]["time"]

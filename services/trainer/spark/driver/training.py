@@ -7,7 +7,7 @@ from typing import Any
 from dataset import labelled_rows, odd_values, prepare, split_rows
 from evaluation import sample_of, tally, tally_baselines, with_predictions
 from features import fit_features
-from job import Job, Refusal
+from job import SparkJob, Refusal
 from labels import classes_of, encode_labels
 from models import fit_model, importance_of
 from pyspark import StorageLevel
@@ -19,13 +19,13 @@ from tuning import search
 from workspace import Workspace
 
 
-def _require_answers(train: DataFrame, job: Job) -> None:
+def _require_answers(train: DataFrame, job: SparkJob) -> None:
     for at, baseline in enumerate(job["baselines"]):
         if not train.where(f"guess{at} IS NOT NULL").take(1):
             raise Refusal("invalid_baseline", f"{baseline['setting']} never gives a possible label.")
 
 
-def train(spark: SparkSession, job: Job, workspace: Workspace) -> None:
+def train(spark: SparkSession, job: SparkJob, workspace: Workspace) -> None:
     result = workspace.result
     if not job["sharedWorkspace"] and not spark.sparkContext.master.startswith("local"):
         advice = "Give the target a workspace: a folder or blob URL that this machine and the cluster both reach."

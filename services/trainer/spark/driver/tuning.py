@@ -9,7 +9,7 @@ from typing import Any
 from dataset import folds_of
 from evaluation import regression_metrics, with_predictions
 from features import fit_features
-from job import Job, Refusal, Tune
+from job import SparkJob, Refusal, Tune
 from models import fit_model
 from pyspark.ml.evaluation import BinaryClassificationEvaluator, MulticlassClassificationEvaluator
 from pyspark.sql import DataFrame
@@ -34,7 +34,7 @@ def _measure(scored: DataFrame, metric: str, classes: int) -> float:
     return BinaryClassificationEvaluator(rawPredictionCol="score", numBins=0, **settings).evaluate(scored)
 
 
-def search(train: DataFrame, job: Job, tune: Tune, classes: int) -> dict[str, Any]:
+def search(train: DataFrame, job: SparkJob, tune: Tune, classes: int) -> dict[str, Any]:
     metric, by_time = _metric_for(tune, classes), job["split"]["time"] is not None
     trials: list[dict[str, Any]] = [{"parameters": given, "folds": [], "seconds": 0} for given in tune["candidates"]]
     for fold, (fitting, held_out) in enumerate(folds_of(train, tune["folds"], by_time), start=1):

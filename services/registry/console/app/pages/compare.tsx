@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { RunReport } from '../../../../../shared/metrics/run-report.ts';
+import type { RunReport } from '../../../../../shared/model/metrics/run-report.ts';
 import { type Comparison, compareRuns } from '../../../../../shared/report/comparison.ts';
 import { counted, metricTitle, score, settingText } from '../../../../../shared/report/format.ts';
 import { path } from '../api.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { isFinished, type Job, type JobTemplate, type Trigger } from '../../../../../shared/jobs/types.ts';
+import { isFinished, type Job, type JobTemplate, type Trigger } from '../../../../../shared/catalog/jobs/types.ts';
 import { duration, figure } from '../../../../../shared/report/format.ts';
 import { api, path, request } from '../api.ts';
 import { Badge, Empty, Facts, Failure, Loaded, Notices, Screen, Section, Time } from '../parts/layout.tsx';

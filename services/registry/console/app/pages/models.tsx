@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { BundleInfo, Manifest } from '../../../../../shared/bundle/types.ts';
 import type { ModelSummary, Version } from '../../../../../shared/catalog/types.ts';
+import type { BundleInfo, Manifest } from '../../../../../shared/model/bundle/types.ts';
 import { figure, parametersText } from '../../../../../shared/report/format.ts';
 import { api, path } from '../api.ts';
 import { Badge, Empty, Facts, Loaded, Screen, Section, Time } from '../parts/layout.tsx';

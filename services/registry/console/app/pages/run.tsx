@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { RunRecord } from '../../../../../shared/catalog/types.ts';
-import type { RejectedRows, RunReport } from '../../../../../shared/metrics/run-report.ts';
-import { METRIC_NAMES, type MetricName, type Metrics } from '../../../../../shared/metrics/types.ts';
+import type { RejectedRows, RunReport } from '../../../../../shared/model/metrics/run-report.ts';
+import { METRIC_NAMES, type MetricName, type Metrics } from '../../../../../shared/model/metrics/types.ts';
 import { counted, duration, figure, metricTitle, parametersText, score } from '../../../../../shared/report/format.ts';
 import { api, optional, path } from '../api.ts';
 import { Charts } from '../parts/charts.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { KeysReport } from '../../../../../shared/serving/keys.ts';
+import type { KeysReport } from '../../../../../shared/runtime/serving/keys.ts';
 import { api, path } from '../api.ts';
 import { Facts, Loaded, Section } from '../parts/layout.tsx';
 import { useLoad } from '../use-load.ts';

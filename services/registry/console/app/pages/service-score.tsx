@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ErrorDetail } from '../../../../../shared/errors.ts';
-import type { Field, Scalar } from '../../../../../shared/frame/types.ts';
-import type { Prediction } from '../../../../../shared/pipeline/types.ts';
+import type { ErrorDetail } from '../../../../../shared/base/errors.ts';
+import type { Field, Scalar } from '../../../../../shared/model/frame/types.ts';
+import type { Prediction } from '../../../../../shared/model/pipeline/types.ts';
 import { figure, percent } from '../../../../../shared/report/format.ts';
-import type { InputsReport } from '../../../../../shared/serving/reports.ts';
+import type { InputsReport } from '../../../../../shared/runtime/serving/reports.ts';
 import { type ApiError, api, path } from '../api.ts';
 import { Failure, Loaded, Notices, Section, Tiles } from '../parts/layout.tsx';
 import { useLoad } from '../use-load.ts';
@@ -16,7 +16,7 @@ interface Answer {
   warnings?: ErrorDetail[];
 }
 
-const MOST_CLASSES = 5;
+const MAX_CLASSES = 5;
 
 /** The scorer reads numbers and times from text, and is the one to say what is wrong with any. */
 function fieldValue({ type }: Field, text: string): unknown {
@@ -31,7 +31,7 @@ function fieldValue({ type }: Field, text: string): unknown {
 function Result({ model, classes = [], predictions: [row], warnings = [] }: Answer): VNode {
   const isValue = classes.length === 0 && typeof row.prediction === 'number';
   const value = row.skipped ? 'none' : isValue ? figure(row.prediction as number) : String(row.prediction);
-  const likeliest = [...(row.probability ?? []).entries()].sort((a, b) => b[1] - a[1]).slice(0, MOST_CLASSES);
+  const likeliest = [...(row.probability ?? []).entries()].sort((a, b) => b[1] - a[1]).slice(0, MAX_CLASSES);
   const chances = likeliest.map(([at, chance]) => ({ name: `Chance of ${classes[at]}`, value: percent(chance) }));
   return (
     <>

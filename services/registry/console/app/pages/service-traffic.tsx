@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { type ModelTraffic, PSI_LEAST_ROWS } from '../../../../../shared/drift/summary.ts';
+import { type ModelTraffic, PSI_LEAST_ROWS } from '../../../../../shared/model/drift/summary.ts';
 import { counted, figure, percent } from '../../../../../shared/report/format.ts';
-import type { TrafficReport } from '../../../../../shared/serving/reports.ts';
+import type { TrafficReport } from '../../../../../shared/runtime/serving/reports.ts';
 import { api, path } from '../api.ts';
 import { Badge, Empty, Loaded, Notices, Section } from '../parts/layout.tsx';
 import { ModelLink } from '../parts/links.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { replicaRange } from '../../../../../shared/serving/spec.ts';
-import { describeModels, progressOf, type Service } from '../../../../../shared/serving/status.ts';
+import { replicaRange } from '../../../../../shared/runtime/serving/spec.ts';
+import { describeModels, progressOf, type Service } from '../../../../../shared/runtime/serving/status.ts';
 import { api, path } from '../api.ts';
 import { Badge, Empty, Facts, Failure, Loaded, Screen, Section } from '../parts/layout.tsx';
 import { ModelLink } from '../parts/links.tsx';

@@ -1,0 +1,77 @@
+import { basename, dirname, relative } from 'node:path';
+import { invalid } from '../../shared/base/errors.ts';
+import { noProgress, type Progress } from '../../shared/base/progress.ts';
+import type { Environment } from '../../shared/store/index.ts';
+import { parentLocation } from '../../shared/store/index.ts';
+import { openSession, type Session } from '../../shared/table/session.ts';
+import { convertLightgbm } from './boosters/lightgbm.ts';
+import { parseUbjson } from './boosters/ubjson.ts';
+import { convertXgboost } from './boosters/xgboost.ts';
+import type { Conversion, ConversionSettings } from './conversion.ts';
+import { parseJson } from './fields.ts';
+import { readImportFile } from './import-file.ts';
+import { DEFAULT_MAX_BYTES } from './limits.ts';
+import { checkStatedInputs } from './plan/inputs.ts';
+import { translateSteps } from './plan/translate.ts';
+import { explainFileError } from './problems.ts';
+import { findModel } from './source/detect.ts';
+import { Locator } from './source/locate.ts';
+import { readWhole } from './source/read-whole.ts';
+import { decodeText } from './source/text.ts';
+import { SavedStage } from './spark/saved-stage.ts';
+import { sparkSteps } from './spark/steps.ts';
+
+export interface ConvertOptions extends ConversionSettings {
+  /** Where an import file's parts are: a folder, an archive or a blob prefix. By default, beside that file. */
+  base?: string;
+  /** The most that may be downloaded and unpacked, in bytes. */
+  maxBytes?: number;
+  progress?: Progress;
+  signal?: AbortSignal;
+  /** Holds the storage settings for a blob URL. */
+  env?: Environment;
+}
+
+async function convertIn(session: Session, location: string, options: ConvertOptions): Promise<Conversion> {
+  const { maxBytes = DEFAULT_MAX_BYTES, progress = noProgress, env = process.env } = options;
+  const locator = new Locator(session.folder, maxBytes, progress, env);
+  const root = await locator.locate(location);
+  const { format, path } = await findModel(root, location);
+  const place = [basename(location), relative(root, path)].filter(Boolean).join('/');
+  if (options.base !== undefined && format !== 'import-file')
+    throw invalid('invalid_base', `--base is for an import file, and ${location} is a model.`);
+  progress(`Reading ${place}`);
+  if (format === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, path, place)), options);
+  const bytes = await readWhole(path, place);
+  if (format === 'xgboost-ubjson') return convertXgboost(place, parseUbjson(place, bytes), options);
+  const text = decodeText(place, bytes);
+  if (format === 'xgboost-json') return convertXgboost(place, parseJson(place, text), options);
+  if (format === 'lightgbm') return convertLightgbm(place, text, options);
+
+  const confined = path !== root && locator.holds(path);
+  const base = options.base ?? (path === root ? parentLocation(location) : dirname(path));
+  const { steps, settings } = await readImportFile(text, { session, locator, base, confined, place });
+  const inputs = [...(settings.inputs ?? []), ...(options.inputs ?? [])];
+  const conversion = await translateSteps(steps, {
+    columns: options.columns,
+    classes: options.classes ?? settings.classes,
+    inputs,
+  });
+  checkStatedInputs(settings.inputs ?? [], conversion.draft.inputs);
+  return conversion;
+}
+
+/**
+ * Reads a foreign model, of a format that it detects, into a draft, and registers nothing. `location` is a file, a
+ * folder, an archive or a blob URL. Stated inputs that the model does not read are ignored.
+ */
+export async function convertModel(location: string, options: ConvertOptions = {}): Promise<Conversion> {
+  const session = await openSession({ signal: options.signal });
+  try {
+    return await convertIn(session, location, options);
+  } catch (error) {
+    throw explainFileError(error, location);
+  } finally {
+    await session.close();
+  }
+}

@@ -1,0 +1,49 @@
+// The process that does one job, or one shard of it. Standard error is the job's log, and standard output takes one
+// line: the outcome. It cannot outlive its parent: however that ends, the pipe on standard input closes.
+import { rmSync } from 'node:fs';
+import { ForesailError, messageOf } from '../../shared/base/errors.ts';
+import { stderrProgress } from '../../shared/base/stderr.ts';
+import { JobStore } from '../../shared/catalog/jobs/job-store.ts';
+import type { Outcome } from '../../shared/runtime/job-attempt.ts';
+import { openStore } from '../../shared/store/index.ts';
+import type { Work } from './work.ts';
+
+const [id, shard, scratch] = process.argv.slice(2);
+
+/** `process.exit` would wait for a query that DuckDB is still running. */
+function end(): void {
+  process.kill(process.pid, 'SIGKILL');
+}
+
+function abandon(): void {
+  try {
+    rmSync(scratch, { recursive: true, force: true });
+  } finally {
+    end();
+  }
+}
+
+async function execute(signal: AbortSignal): Promise<Outcome> {
+  const store = openStore();
+  const job = await new JobStore(store).get(id);
+  const work: Work = { job, store, scratch, signal, progress: stderrProgress() };
+  const result =
+    job.spec.kind === 'train'
+      ? await (await import('./train.ts')).trainJob(work, job.spec)
+      : await (await import('./predict.ts')).predictJob(work, job.spec, Number(shard));
+  return result ? { status: 'succeeded', result } : { status: 'shard-done' };
+}
+
+function explain(error: unknown): Outcome {
+  const known = error instanceof ForesailError;
+  if (known && error.kind === 'unavailable') return { status: 'died', cause: error.message };
+  return { status: 'failed', error: { code: known ? error.code : 'internal', message: messageOf(error) } };
+}
+
+const stop = new AbortController();
+process.on('SIGTERM', () => stop.abort(new ForesailError('unavailable', 'interrupted', 'The job was told to stop.')));
+process.stdin.resume().once('close', abandon);
+process.stderr.once('error', abandon);
+
+const outcome = await execute(stop.signal).catch((error) => explain(stop.signal.reason ?? error));
+process.stderr.write('', () => process.stdout.write(`${JSON.stringify(outcome)}\n`, end));

@@ -1,0 +1,141 @@
+import { ForesailError } from '../../base/errors.ts';
+import { redactJson } from '../../base/redact.ts';
+import { parseManifest, readBundle } from '../../model/bundle/index.ts';
+import type { Bundle, Manifest } from '../../model/bundle/types.ts';
+import { checkName, checkVersion, parseReference } from '../names.ts';
+import type {
+  AliasMove,
+  AliasOptions,
+  Catalog,
+  ModelSummary,
+  Page,
+  PageRequest,
+  PublishOptions,
+  Resolved,
+  RunRecord,
+  Version,
+  WriteOptions,
+} from '../types.ts';
+import { apiPath, type RegistryClient } from './client.ts';
+
+/** A part may be hundreds of megabytes. */
+const TRANSFER = { timeoutMs: 15 * 60_000 };
+
+const modelPath = (name: string): string => apiPath`/v1/models/${checkName('model name', name)}`;
+const versionPath = (name: string, version: number): string => `${modelPath(name)}/versions/${checkVersion(version)}`;
+const aliasPath = (name: string, alias: string): string => `${modelPath(name)}/aliases/${checkName('alias', alias)}`;
+const manifestPath = (id: string): string => `/v1/manifests/${checkName('ID', id)}`;
+const partPath = (id: string): string => `/v1/parts/${checkName('ID', id)}`;
+const runPath = (id: string): string => `/v1/runs/${checkName('run ID', id)}`;
+const once = ({ idempotencyKey }: WriteOptions): { idempotencyKey: string | true } => ({
+  idempotencyKey: idempotencyKey ?? true,
+});
+
+function unlessMissing(error: unknown): undefined {
+  if (error instanceof ForesailError && error.kind === 'not-found') return undefined;
+  throw error;
+}
+
+/** The catalog, through a registry's REST API. */
+export class RegistryCatalog implements Catalog {
+  readonly location: string;
+
+  constructor(readonly client: RegistryClient) {
+    this.location = client.url;
+  }
+
+  async resolve(ref: string): Promise<Resolved> {
+    parseReference(ref);
+    return this.client.request('GET', apiPath`/v1/references/${ref}`);
+  }
+
+  async load(ref: string): Promise<Resolved & { bundle: Bundle }> {
+    const resolved = await this.resolve(ref);
+    const bytes = await this.client.bytes(manifestPath(resolved.manifest));
+    const { parts } = parseManifest(resolved.manifest, bytes);
+    const part = (id: string) =>
+      this.getPart(id).catch((error) => {
+        if (!(error instanceof ForesailError) || error.kind !== 'corrupt') return unlessMissing(error);
+        // The registry knows a part by its ID alone.
+        const name = parts.find((entry) => entry.id === id)?.name;
+        throw new ForesailError(
+          'corrupt',
+          error.code,
+          `"${name}" of ${resolved.model} cannot be loaded. ${error.message}`,
+        );
+      });
+    const bundle = await readBundle(resolved.manifest, { manifest: async () => bytes, part });
+    return { ...resolved, bundle };
+  }
+
+  async getManifest(id: string): Promise<Manifest> {
+    return parseManifest(id, await this.client.bytes(manifestPath(id)));
+  }
+
+  async getPart(id: string): Promise<Buffer> {
+    return this.client.bytes(partPath(id), TRANSFER);
+  }
+
+  async publish(name: string, bundle: Bundle, options: PublishOptions = {}): Promise<Version> {
+    const path = `${modelPath(name)}/versions`;
+    for (const [id, body] of bundle.parts) await this.client.request('PUT', partPath(id), { body, ...TRANSFER });
+    await this.client.request('PUT', manifestPath(bundle.id), { body: bundle.manifestBytes });
+    const body = { manifest: bundle.id, run: options.run };
+    return this.client.request('POST', path, { body, ...once(options), ...TRANSFER });
+  }
+
+  compose(name: string, parts: string[], options: WriteOptions = {}): Promise<Version> {
+    return this.client.request('POST', '/v1/manifests', { body: { name, parts }, ...once(options), ...TRANSFER });
+  }
+
+  listModels(page: PageRequest = {}): Promise<Page<ModelSummary>> {
+    return this.client.request('GET', '/v1/models', { query: { ...page } });
+  }
+
+  async getModel(name: string): Promise<ModelSummary> {
+    return this.client.request('GET', modelPath(name));
+  }
+
+  async listVersions(name: string, page: PageRequest = {}): Promise<Page<Version>> {
+    return this.client.request('GET', `${modelPath(name)}/versions`, { query: { ...page } });
+  }
+
+  async getVersion(name: string, version: number): Promise<Version> {
+    return this.client.request('GET', versionPath(name, version));
+  }
+
+  async deleteVersion(name: string, version: number, options: WriteOptions = {}): Promise<void> {
+    await this.client.request('DELETE', versionPath(name, version), once(options));
+  }
+
+  async setAlias(name: string, alias: string, version: number, options: AliasOptions = {}): Promise<AliasMove> {
+    const body = { version, expected: options.expected };
+    return this.client.request('PUT', aliasPath(name, alias), { body, ...once(options) });
+  }
+
+  async removeAlias(name: string, alias: string, options: AliasOptions = {}): Promise<AliasMove> {
+    const query = { expected: options.expected === null ? '' : options.expected };
+    return this.client.request('DELETE', aliasPath(name, alias), { query, ...once(options) });
+  }
+
+  listRuns(page: PageRequest & { name?: string } = {}): Promise<Page<RunRecord>> {
+    return this.client.request('GET', '/v1/runs', { query: { ...page } });
+  }
+
+  async getRun(id: string): Promise<RunRecord> {
+    return this.client.request('GET', runPath(id));
+  }
+
+  // Redacted here as well as in the registry, which does not know this process's secrets.
+  async saveRun(run: RunRecord): Promise<void> {
+    await this.client.request('PUT', runPath(run.id), { body: redactJson(run) });
+  }
+
+  async saveReport(id: string, report: object): Promise<void> {
+    await this.client.request('PUT', `${runPath(id)}/report`, { body: redactJson(report) });
+  }
+
+  async getReport<Report extends object>(id: string): Promise<Report | undefined> {
+    return this.client.request<Report>('GET', `${runPath(id)}/report`).catch(unlessMissing);
+  }
+}

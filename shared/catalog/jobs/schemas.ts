@@ -1,0 +1,124 @@
+import { type JsonSchema, listOf, objectSchema } from '../../base/schema/types.ts';
+import { METRIC_NAMES } from '../../model/metrics/types.ts';
+import { readSettingsSchema } from '../../table/settings.ts';
+import { nameSchema, referenceSchema } from '../schemas.ts';
+import { JOB_STATUSES } from './types.ts';
+
+const MAX_SHARDS = 1000;
+
+const text = { type: 'string' };
+const filled = { type: 'string', minLength: 1 };
+const flag = { type: 'boolean' };
+const count = { type: 'integer' };
+const time = { type: 'string', format: 'date-time' };
+
+export const jobIdSchema: JsonSchema = nameSchema('run ID');
+
+/** Short enough to name a CronJob. */
+export const triggerNameSchema: JsonSchema = {
+  type: 'string',
+  pattern: '^[a-z0-9]([a-z0-9-]{0,38}[a-z0-9])?$',
+  'x-expected': 'up to 40 lower-case letters, digits and hyphens, starting and ending with a letter or digit',
+};
+
+const limits = {
+  threads: { type: 'integer', minimum: 1, maximum: 1024 },
+  memoryLimit: {
+    type: 'string',
+    pattern: '^\\d+(\\.\\d+)? *([kKmMgGtT]i?)?[bB]?$',
+    'x-expected': 'a size such as 2GB',
+  },
+};
+
+const pipeline = {
+  type: 'object',
+  description: 'The content of a pipeline file, which is checked in full when the job starts',
+  required: ['name', 'data'],
+  properties: {
+    name: nameSchema('model name'),
+    data: { type: 'object', required: ['path'], properties: { path: filled } },
+  },
+};
+
+const promote = objectSchema(
+  { alias: nameSchema('alias') },
+  { metric: { enum: METRIC_NAMES }, margin: { type: 'number', minimum: 0 } },
+);
+
+const train = objectSchema({ kind: { const: 'train' }, pipeline }, { promote, cache: flag, ...limits });
+
+const batch = {
+  kind: { const: 'predict' },
+  models: { ...listOf(referenceSchema), minItems: 1, maxItems: 100, uniqueItems: true },
+  out: filled,
+};
+const batchOptions = {
+  format: { enum: ['csv', 'tsv', 'parquet', 'jsonl'] },
+  rejected: filled,
+  prepare: flag,
+  carry: listOf(filled),
+  label: filled,
+  data: readSettingsSchema,
+  parallelism: { type: 'integer', minimum: 1, maximum: MAX_SHARDS },
+  ...limits,
+};
+
+function eitherKind(title: string, predict: JsonSchema): JsonSchema {
+  return { title, type: 'object', discriminator: { propertyName: 'kind' }, oneOf: [train, predict] };
+}
+
+export const jobSpecSchema: JsonSchema = eitherKind('JobSpec', objectSchema({ ...batch, input: filled }, batchOptions));
+
+export const jobSchema: JsonSchema = {
+  title: 'Job',
+  ...objectSchema(
+    {
+      id: jobIdSchema,
+      kind: { enum: ['train', 'predict'] },
+      status: { enum: JOB_STATUSES },
+      createdAt: time,
+      runtime: text,
+      spec: jobSpecSchema,
+      attempts: count,
+    },
+    {
+      startedAt: time,
+      finishedAt: time,
+      trigger: text,
+      blob: objectSchema({ location: text, version: text }),
+      pinned: objectSchema({
+        models: listOf(objectSchema({ model: text, manifest: text })),
+        files: count,
+        bytes: count,
+        shards: count,
+      }),
+      waiting: text,
+      cancelRequestedAt: time,
+      owner: objectSchema({ id: text, host: text, pid: count, heardAt: time }),
+      result: { type: 'object', description: 'What `foresail train` or `foresail predict` prints under --json' },
+      error: objectSchema({ code: text, message: text }),
+    },
+  ),
+};
+
+const trigger = {
+  name: triggerNameSchema,
+  job: eitherKind('JobTemplate', objectSchema(batch, { input: filled, ...batchOptions })),
+};
+const triggerOptions = {
+  schedule: { ...filled, maxLength: 200, description: 'A cron expression' },
+  timeZone: filled,
+  watch: { ...filled, description: 'A blob prefix or glob' },
+  intervalSeconds: { type: 'integer', minimum: 1, maximum: 86_400 },
+  existing: flag,
+};
+
+export const triggerSpecSchema: JsonSchema = { title: 'TriggerSpec', ...objectSchema(trigger, triggerOptions) };
+
+export const triggerSchema: JsonSchema = {
+  title: 'Trigger',
+  ...objectSchema(
+    { ...trigger, id: text, createdAt: time, runtime: text },
+    { ...triggerOptions, lastFiredAt: time, lastJob: jobIdSchema, handledUntil: time, problem: text, nextAt: time },
+  ),
+};

@@ -1,0 +1,79 @@
+// Training data on its way from a user's disk to a job. Files are cut into blocks, each stored under its SHA-256, and
+// a last block lists them. So nothing is sent twice, and a registry never holds more than a block in memory.
+import { appendFile, mkdir } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { ForesailError, invalid } from '../../base/errors.ts';
+import { objectSchema, validator } from '../../base/schema/index.ts';
+import { isConflict, listAll, type Store } from '../../store/index.ts';
+import { checkKey } from '../../store/keys.ts';
+import { isName } from '../names.ts';
+import { nameSchema } from '../schemas.ts';
+import { UPLOADS, uploadKey } from './layout.ts';
+
+export const UPLOAD_SCHEME = 'upload://';
+export const UPLOAD_BLOCK_BYTES = 8 * 1024 * 1024;
+
+const DAY_MS = 86_400_000;
+const KEPT_MS = 7 * DAY_MS;
+
+export interface UploadListing {
+  files: { name: string; blocks: string[] }[];
+}
+
+const file = objectSchema({ name: { type: 'string' }, blocks: { type: 'array', items: nameSchema('ID') } });
+const checkListing = validator<UploadListing>(objectSchema({ files: { type: 'array', minItems: 1, items: file } }), {
+  subject: "The upload's listing",
+  code: 'invalid_upload',
+});
+
+export const isUpload = (location: string): boolean => location.startsWith(UPLOAD_SCHEME);
+
+function uploadNotFound(id: string): ForesailError {
+  return new ForesailError('not-found', 'upload_not_found', `There is no uploaded block ${id}. Upload it again.`);
+}
+
+/** The size of a block that need not be sent again. One over a day old must be, so that it outlasts the next job. */
+export async function freshBlockSize(store: Store, id: string): Promise<number> {
+  const found = await store.head(uploadKey(id));
+  if (!found || Date.now() - found.modified.getTime() > DAY_MS) throw uploadNotFound(id);
+  return found.size;
+}
+
+async function readBlock(store: Store, id: string): Promise<Buffer> {
+  const stored = await store.get(uploadKey(id));
+  if (!stored) throw uploadNotFound(id);
+  return stored.data;
+}
+
+export async function readListing(store: Store, location: string): Promise<UploadListing> {
+  const bytes = await readBlock(store, location.slice(UPLOAD_SCHEME.length));
+  let listing: unknown;
+  try {
+    listing = JSON.parse(bytes.toString());
+  } catch {
+    throw invalid('invalid_upload', `${location} is a block of data, not the JSON that lists an upload's files.`);
+  }
+  const { files } = checkListing(listing);
+  if (new Set(files.map(({ name }) => checkKey(name))).size === files.length) return { files };
+  throw invalid('invalid_upload', `${location} lists a file twice.`);
+}
+
+/** Puts an upload's files together in an empty folder, and gives the path to read them by. */
+export async function fetchUpload(store: Store, location: string, folder: string): Promise<string> {
+  const { files } = await readListing(store, location);
+  for (const { name, blocks } of files) {
+    await mkdir(dirname(join(folder, name)), { recursive: true });
+    for (const id of blocks) await appendFile(join(folder, name), await readBlock(store, id));
+  }
+  return files.length === 1 && !files[0].name.includes('/') ? join(folder, files[0].name) : folder;
+}
+
+/** Only blocks: a store may share its container with a folder of the user's that is also called `uploads`. */
+export async function removeOldUploads(store: Store): Promise<void> {
+  for await (const { key, etag, modified } of listAll(store, UPLOADS)) {
+    if (!isName('ID', key.slice(UPLOADS.length)) || Date.now() - modified.getTime() < KEPT_MS) continue;
+    await store.delete(key, { ifMatch: etag }).catch((error) => {
+      if (!isConflict(error)) throw error;
+    });
+  }
+}

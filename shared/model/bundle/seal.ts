@@ -1,0 +1,53 @@
+import { invalid } from '../../base/errors.ts';
+import type { Field } from '../frame/types.ts';
+import { compileModel, outputColumns } from '../pipeline/model.ts';
+import { PREDICTION_FIELDS } from '../pipeline/predictions.ts';
+import { prune } from '../pipeline/prune.ts';
+import { bundleOf } from './manifest.ts';
+import { decodePart, type EncodedPart, encodePart, type Predictor } from './parts.ts';
+import { makeProbes } from './probes.ts';
+import type { Bundle, BundleDraft } from './types.ts';
+
+function plainField({ name, type, size }: Field): Field {
+  return type === 'vector' ? { name, type, size } : { name, type };
+}
+
+/** Adds probes, made from the stored bytes so that they hold for exactly what a scorer will load. */
+export function finishBundle(staged: readonly EncodedPart[], others: readonly EncodedPart[]): Bundle {
+  const documents = staged.map((part) => decodePart(part.bytes, `Part "${part.name}"`));
+  const predictor = documents[documents.length - 1].predictor as Predictor;
+  const stages = documents.flatMap((document) => document.stages ?? []);
+  const probes = encodePart({ name: 'probes', content: makeProbes(compileModel({ ...predictor, stages }), stages) });
+  const rest = [...others, probes].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return bundleOf(predictor.inputs, [...staged, ...rest]);
+}
+
+/** Turns a draft into a bundle, leaving out the stages and inputs that the prediction does not need. */
+export function sealBundle({ inputs, keep = [], parts, output, info, attachments = {} }: BundleDraft): Bundle {
+  const clash = keep.find((name) => PREDICTION_FIELDS.includes(name));
+  if (clash) throw invalid('invalid_keep', `"${clash}" cannot be kept: a prediction has a field of that name.`);
+
+  const needed = prune(
+    parts.flatMap((part) => part.stages),
+    outputColumns(output),
+  );
+  const used = new Set(needed.stages);
+  const pruned = parts.map(({ name, stages }) => ({ name, stages: stages.filter((stage) => used.has(stage)) }));
+  const features = pruned
+    .slice(0, -1)
+    .filter((part) => part.stages.length > 0)
+    .map(encodePart);
+  const predictor = encodePart({
+    ...pruned[pruned.length - 1],
+    predictor: {
+      inputs: inputs.filter((field) => needed.inputs.has(field.name)).map(plainField),
+      keep,
+      output,
+      fittedOn: features.map(({ name, id }) => ({ name, id })),
+    },
+  });
+  const attached = Object.entries(attachments).map(([name, content]) =>
+    encodePart({ name, content, describes: predictor.id }),
+  );
+  return finishBundle([...features, predictor], [encodePart({ name: 'info', content: info }), ...attached]);
+}

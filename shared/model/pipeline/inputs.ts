@@ -1,0 +1,132 @@
+import { invalid } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
+import { CHUNK_ROWS, type RowReport } from '../execution/stage.ts';
+import { vectorOf } from '../execution/vector.ts';
+import { cellValue, cellWriter } from '../frame/convert.ts';
+import {
+  allocateColumn,
+  type Column,
+  type Field,
+  type Frame,
+  isNumberColumn,
+  type MatrixColumn,
+  type NumberColumn,
+} from '../frame/types.ts';
+import type { PipelineScope } from './scope.ts';
+
+/** Carries `rows` rows of a caller's columns, from `start`, into the pipeline's buffers. */
+type Load = (start: number, rows: number) => void;
+
+interface NumberCopy {
+  name: string;
+  from: Float64Array;
+  fromNulls: Uint8Array;
+  to: Float64Array;
+  toNulls: Uint8Array;
+}
+
+function find(columns: Frame['columns'], name: string): Column {
+  const column = columns.get(name);
+  if (column) return column;
+  const message = `The column "${name}" is absent.${didYouMean(name, columns.keys())}`;
+  throw invalid('missing_column', message, [{ column: name, message }]);
+}
+
+function fitsWithoutConversion(source: Column, target: NumberColumn): source is NumberColumn {
+  return (
+    source.type === target.type || (target.type === 'double' && (source.type === 'integer' || source.type === 'float'))
+  );
+}
+
+/** Numbers are the usual case, so one loop takes them all. */
+function copyNumbers(copies: readonly NumberCopy[], report: RowReport): Load {
+  return (start, rows) => {
+    for (const { name, from, fromNulls, to, toNulls } of copies) {
+      for (let row = 0; row < rows; row++) {
+        const value = from[start + row];
+        const isNull = fromNulls[start + row];
+        toNulls[row] = isNull;
+        if (isNull === 0 && Math.abs(value) < Number.POSITIVE_INFINITY) {
+          to[row] = value;
+        } else {
+          to[row] = Number.NaN;
+          if (isNull === 0 && !Number.isNaN(value)) report.fail(row, name, `${value} is not a finite number`);
+        }
+      }
+    }
+  };
+}
+
+function copyOther(name: string, source: Column, buffer: Column, report: RowReport): Load {
+  if (source.type === buffer.type && (source.type === 'string' || source.type === 'tokens')) {
+    const [from, to] = [source.values, buffer.values as unknown[]];
+    return (start, rows) => {
+      for (let row = 0; row < rows; row++) to[row] = from[start + row];
+    };
+  }
+  if (source.type === 'vector' && buffer.type === 'vector' && source.size === buffer.size) {
+    return (start, rows) => {
+      buffer.values.set(source.values.subarray(start * source.size, (start + rows) * source.size));
+      buffer.nulls.set(source.nulls.subarray(start, start + rows));
+    };
+  }
+  const write = cellWriter(buffer);
+  return (start, rows) => {
+    for (let row = 0; row < rows; row++) {
+      const problem = write(row, cellValue(source, start + row));
+      if (problem !== undefined) report.fail(row, name, problem);
+    }
+  };
+}
+
+function checkVectors(name: string, { values, nulls, size }: MatrixColumn, report: RowReport): Load {
+  return (_, rows) => {
+    for (let row = 0; row < rows; row++) {
+      if (nulls[row]) report.fail(row, name, `the vector is missing, and this model needs its ${size} numbers`);
+      for (let at = 0; at < size; at++) {
+        if (Math.abs(values[row * size + at]) === Number.POSITIVE_INFINITY) {
+          report.fail(row, name, `element ${at} is not a finite number`);
+        }
+      }
+    }
+  };
+}
+
+/** The buffers that hold a pipeline's inputs, a chunk at a time. */
+export class Inputs {
+  private readonly buffers: { name: string; buffer: Column }[];
+  private readonly report: RowReport;
+
+  /** Defines each input in `scope`. */
+  constructor(fields: readonly Field[], scope: PipelineScope) {
+    this.report = scope.report;
+    this.buffers = fields.map((field) => {
+      const buffer = allocateColumn(field, CHUNK_ROWS);
+      scope.define(
+        field.name,
+        buffer.type === 'vector' ? vectorOf([{ kind: 'dense', width: buffer.size, values: buffer.values }]) : buffer,
+      );
+      return { name: field.name, buffer };
+    });
+  }
+
+  /** Throws if a column is absent. */
+  bind(columns: Frame['columns']): Load {
+    const { report } = this;
+    const numbers: NumberCopy[] = [];
+    const others: Load[] = [];
+    for (const { name, buffer } of this.buffers) {
+      const source = find(columns, name);
+      if (isNumberColumn(buffer) && fitsWithoutConversion(source, buffer)) {
+        numbers.push({ name, from: source.values, fromNulls: source.nulls, to: buffer.values, toNulls: buffer.nulls });
+        continue;
+      }
+      others.push(copyOther(name, source, buffer, report));
+      if (buffer.type === 'vector') others.push(checkVectors(name, buffer, report));
+    }
+    const loads = [copyNumbers(numbers, report), ...others];
+    return (start, rows) => {
+      for (const load of loads) load(start, rows);
+    };
+  }
+}

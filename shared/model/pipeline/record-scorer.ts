@@ -1,0 +1,82 @@
+import { type ForesailError, invalid } from '../../base/errors.ts';
+import { TOO_SLOW } from '../execution/regex.ts';
+import { recordReader } from '../frame/records.ts';
+import type { Frame, RowProblem } from '../frame/types.ts';
+import { describeProblem } from './predictions.ts';
+import type { BoundModel, Model, Scores } from './types.ts';
+
+const MAX_DETAILS = 100;
+
+/** The refusal of a request for its rows' problems. */
+export function rowsRefused(problems: readonly RowProblem[], code = 'invalid_input'): ForesailError {
+  const rows = new Set(problems.map((problem) => problem.row)).size;
+  const first = `row ${problems[0].row}: ${describeProblem(problems[0])}`;
+  const message = rows === 1 ? `Cannot score ${first}` : `Cannot score ${rows} rows, starting with ${first}`;
+  const details = problems
+    .slice(0, MAX_DETAILS)
+    .map(({ row, column, message: cause }) => ({ row, column, message: cause }));
+  return invalid(code, /[.?]$/.test(message) ? message : `${message}.`, details);
+}
+
+/** Parsing has already rounded a 64-bit ID, and echoing it would join the answer to another row. */
+function checkKept(column: string, records: readonly unknown[], problems: RowProblem[]): void {
+  for (let row = 0; row < records.length; row++) {
+    const value = (records[row] as Record<string, unknown> | null)?.[column];
+    if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER) continue;
+    problems.push({
+      kind: 'invalid',
+      row,
+      column,
+      message: 'the number is too large to be echoed exactly; send it as text',
+    });
+  }
+}
+
+/** One such row already refuses the request, and each further one would cost another second. */
+function stopAtRunaway(problem: RowProblem): void {
+  if (problem.message.endsWith(TOO_SLOW)) throw rowsRefused([problem]);
+}
+
+/** Given the columns that records are read into, returns a function that is told of each result. */
+export type Observer = (columns: Frame['columns']) => (scores: Scores) => void;
+
+interface Binding {
+  score: BoundModel;
+  observe?(scores: Scores): void;
+}
+
+/** Scores JSON records, for every protocol and for the library. */
+export class RecordScorer {
+  private readonly read: ReturnType<typeof recordReader>;
+  /** The reader refills the same columns for all but large requests. */
+  private readonly usual: Binding & Pick<Frame, 'columns'>;
+
+  constructor(
+    private readonly model: Model,
+    private readonly observer?: Observer,
+  ) {
+    this.read = recordReader(model.inputs);
+    const { columns } = this.read([]).frame;
+    this.usual = { columns, ...this.bind(columns) };
+  }
+
+  /** Throws if any row is invalid; skipped rows are in the result. */
+  score(records: readonly unknown[]): Scores {
+    const { frame, problems } = this.read(records);
+    for (const column of this.model.keep) checkKept(column, records, problems);
+    const { score, observe } = frame.columns === this.usual.columns ? this.usual : this.bind(frame.columns);
+    const scores = score(0, frame.rows, problems);
+    if (scores.problems.length > 0) {
+      const unreadable = new Set(problems.map((problem) => problem.row));
+      const failed = scores.problems.filter(({ kind, row }) => kind === 'invalid' && !unreadable.has(row));
+      if (problems.length + failed.length > 0)
+        throw rowsRefused([...problems, ...failed].sort((a, b) => a.row - b.row));
+    }
+    observe?.(scores);
+    return scores;
+  }
+
+  private bind(columns: Frame['columns']): Binding {
+    return { score: this.model.bind(columns, stopAtRunaway), observe: this.observer?.(columns) };
+  }
+}

@@ -1,0 +1,76 @@
+import { CHUNK_ROWS, type Register, type Scope, type Step } from '../execution/stage.ts';
+import type { Field, Frame, RowProblem } from '../frame/types.ts';
+import { definitionOf, outputOf, type Stage } from '../stages/index.ts';
+import { Inputs } from './inputs.ts';
+import { RunReport } from './report.ts';
+import { PipelineScope } from './scope.ts';
+import type { ProblemListener, UnseenCategory } from './types.ts';
+
+export interface TransformResult {
+  /** At most one per row, in row order. */
+  problems: RowProblem[];
+  unseen: UnseenCategory[];
+}
+
+type ChunkListener = (start: number, rows: number) => void;
+
+/** Stages compiled over fixed buffers. */
+export interface Transform {
+  /** The columns after the last stage, and the place to report on the current chunk's rows. */
+  readonly scope: Scope;
+  /** The buffer that holds a column for the current chunk. */
+  column(name: string): Register;
+  /** Calls `onChunk` each time the buffers hold the frame's `rows` rows from `start`. */
+  run(frame: Frame, onChunk: ChunkListener, known?: readonly RowProblem[]): TransformResult;
+  /** Finds the inputs among `columns` once, for many runs. Each takes `rows` rows from `first`, and counts them from 0. */
+  bind(
+    columns: Frame['columns'],
+    onProblem?: ProblemListener,
+  ): (first: number, rows: number, onChunk: ChunkListener, known?: readonly RowProblem[]) => TransformResult;
+}
+
+function compileStages(stages: readonly Stage[], scope: PipelineScope): Step[] {
+  return stages.flatMap((stage) => {
+    const definition = definitionOf(stage);
+    const origins = new Set(definition.reads(stage).map((name) => scope.origin(name)));
+    const { output, run } = definition.compile(stage, scope);
+    const name = outputOf(stage);
+    // A derived column has a name the user chose; other stages' outputs are known by the input they came from.
+    const inherits = origins.size === 1 && stage.type !== 'derive';
+    if (name !== undefined && output) scope.define(name, output, inherits ? [...origins][0] : name);
+    return run ?? [];
+  });
+}
+
+/** Throws a ForesailError if a stage does not fit what comes before it. */
+export function compileTransform(fields: readonly Field[], stages: readonly Stage[]): Transform {
+  const report = new RunReport();
+  const scope = new PipelineScope(report);
+  const inputs = new Inputs(fields, scope);
+  const steps = compileStages(stages, scope);
+
+  const bind: Transform['bind'] = (columns, onProblem) => {
+    const load = inputs.bind(columns);
+    return (first, count, onChunk, known) => {
+      report.reset(onProblem);
+      if (known) for (const problem of known) report.add(problem);
+      for (let start = 0; start < count; start += CHUNK_ROWS) {
+        const rows = Math.min(CHUNK_ROWS, count - start);
+        report.chunkStart = start;
+        load(first + start, rows);
+        for (const step of steps) step(rows);
+        onChunk(start, rows);
+      }
+      const { problems, unseenCategories: unseen } = report;
+      if (problems.length > 1) problems.sort((a, b) => a.row - b.row);
+      return { problems, unseen };
+    };
+  };
+
+  return {
+    scope,
+    column: (name) => scope.column(name),
+    bind,
+    run: (frame, onChunk, known) => bind(frame.columns)(0, frame.rows, onChunk, known),
+  };
+}

@@ -1,0 +1,96 @@
+import { invalid } from '../base/errors.ts';
+
+/** How a scorer is configured. The controller and `foresail up` write these as variables, and the scorer reads them. */
+export interface ScorerSettings {
+  /** A reference or manifest ID in the store. */
+  model?: string;
+  /** What answers call the model, such as `taxi-tip@3`. Default: the version that `model` resolves to. */
+  modelName?: string;
+  /** An exported bundle's folder, in place of `model`. */
+  bundle?: string;
+  canary?: string;
+  canaryName?: string;
+  canaryPercent?: number;
+  shadow?: string;
+  shadowName?: string;
+  /** Accepted in protocol URLs beside the model's own name. */
+  service?: string;
+  keys?: string[];
+  /** Each file in it holds a key. It is read again every second, so keys change without a restart. */
+  keysFolder?: string;
+  host?: string;
+  port?: number;
+  metricsPort?: number;
+  /** Processes that answer requests. Default: the container's CPU limit rounded up, or 1 without a limit. */
+  workers?: number;
+  shutdownDelaySeconds?: number;
+  maxBodyBytes?: number;
+  maxRows?: number;
+  /** Requests are shed once the work ahead of them would take longer than this. */
+  maxQueueMs?: number;
+  requestTimeoutSeconds?: number;
+  connectionAgeSeconds?: number;
+  /** `off` stops the counting of inputs. */
+  drift?: 'on' | 'off';
+}
+
+type Form = 'text' | 'list' | 'switch' | 'percent' | readonly [least: number, most: number];
+
+const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form]> = {
+  model: ['FORESAIL_MODEL', 'text'],
+  modelName: ['FORESAIL_MODEL_NAME', 'text'],
+  bundle: ['FORESAIL_BUNDLE', 'text'],
+  canary: ['FORESAIL_CANARY', 'text'],
+  canaryName: ['FORESAIL_CANARY_NAME', 'text'],
+  canaryPercent: ['FORESAIL_CANARY_PERCENT', 'percent'],
+  shadow: ['FORESAIL_SHADOW', 'text'],
+  shadowName: ['FORESAIL_SHADOW_NAME', 'text'],
+  service: ['FORESAIL_SERVICE', 'text'],
+  keys: ['FORESAIL_KEYS', 'list'],
+  keysFolder: ['FORESAIL_KEYS_FOLDER', 'text'],
+  host: ['FORESAIL_HOST', 'text'],
+  port: ['FORESAIL_PORT', [0, 65_535]],
+  metricsPort: ['FORESAIL_METRICS_PORT', [0, 65_535]],
+  workers: ['FORESAIL_WORKERS', [1, 256]],
+  shutdownDelaySeconds: ['FORESAIL_SHUTDOWN_DELAY_SECONDS', [0, 600]],
+  maxBodyBytes: ['FORESAIL_MAX_BODY_BYTES', [1, 2 ** 28]],
+  maxRows: ['FORESAIL_MAX_ROWS', [1, 10_000_000]],
+  maxQueueMs: ['FORESAIL_MAX_QUEUE_MS', [1, 600_000]],
+  requestTimeoutSeconds: ['FORESAIL_REQUEST_TIMEOUT_SECONDS', [1, 3600]],
+  connectionAgeSeconds: ['FORESAIL_CONNECTION_AGE_SECONDS', [1, 86_400]],
+  drift: ['FORESAIL_DRIFT', 'switch'],
+};
+
+export function scorerEnvironment(settings: ScorerSettings): Record<string, string> {
+  const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([key, value]) => [VARIABLES[key as keyof ScorerSettings][0], String(value)]));
+}
+
+function parse(name: string, form: Form, text: string): string | string[] | number {
+  if (form === 'text') return text;
+  if (form === 'switch') {
+    if (text === 'on' || text === 'off') return text;
+    throw invalid('invalid_setting', `${name} is "${text}"; give on or off.`);
+  }
+  if (form === 'list')
+    return text
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
+  const value = Number(text);
+  if (form === 'percent') {
+    if (value >= 0 && value <= 100) return value;
+    throw invalid('invalid_setting', `${name} is "${text}"; give a number from 0 to 100.`);
+  }
+  if (Number.isInteger(value) && value >= form[0] && value <= form[1]) return value;
+  throw invalid('invalid_setting', `${name} is "${text}"; give a whole number from ${form[0]} to ${form[1]}.`);
+}
+
+/** The settings that the variables hold. An empty variable counts as unset. */
+export function readScorerSettings(env: NodeJS.ProcessEnv): ScorerSettings {
+  const entries = Object.entries(VARIABLES).flatMap(([key, [name, form]]) => {
+    const text = env[name]?.trim();
+    return text ? [[key, parse(name, form, text)]] : [];
+  });
+  return Object.fromEntries(entries) as ScorerSettings;
+}

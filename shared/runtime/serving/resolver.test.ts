@@ -1,0 +1,66 @@
+import { beforeAll, expect, test } from 'vitest';
+import { lineBundle } from '../../../test/support/line-models.ts';
+import { temporaryFolder } from '../../../test/support/temporary.ts';
+import { StoreCatalog } from '../../catalog/index.ts';
+import { openStore } from '../../store/index.ts';
+import { checkCandidate } from './compatibility.ts';
+import { ModelResolver } from './resolver.ts';
+
+const catalog = new StoreCatalog(openStore(temporaryFolder()));
+const resolver = new ModelResolver(catalog);
+const trial = { model: 'line@1', canary: { model: 'line@2', percent: 20 }, shadow: { model: 'line@3' } };
+
+beforeAll(async () => {
+  for (const slope of [1, 2, 3]) await catalog.publish('line', lineBundle(slope));
+});
+
+test('a canary can be turned down or dropped, but not up, while the main model is missing', async () => {
+  const resolved = await resolver.resolve(trial);
+  const keep = (spec: object) => resolver.resolveOrKeep('service tips', { model: 'gone', ...spec }, { resolved });
+  expect(await keep({})).toEqual({
+    models: { model: resolved.model },
+    problem: expect.objectContaining({ reason: 'ModelNotFound' }),
+  });
+  expect((await keep({ canary: { model: 'line@2', percent: 5 } })).models?.canary?.percent).toBe(5);
+  expect((await keep({ canary: { model: 'line@2', percent: 90 } })).models?.canary?.percent).toBe(20);
+});
+
+test('models are held for as long as any replica may have them', async () => {
+  const held = async () => (await catalog.holds.list()).flatMap(({ uses }) => uses.map(({ model }) => model));
+  const { models } = await resolver.resolveOrKeep(
+    'service tips',
+    { model: 'line@2' },
+    { serving: await resolver.resolve(trial) },
+  );
+  expect(await held()).toEqual(['line@2', 'line@1', 'line@3']);
+  await resolver.resolveOrKeep('service tips', { model: 'line@2' }, { serving: models });
+  expect(await held()).toEqual(['line@2']);
+});
+
+const signature = (inputs: object[], task = 'regression') => ({ name: 'model', inputs, task });
+const main = signature([
+  { name: 'count', type: 'integer' },
+  { name: 'fare', type: 'double' },
+  { name: 'v', type: 'vector', size: 3 },
+]);
+
+test('a candidate may take fewer inputs, and wider numbers', () => {
+  expect(() => checkCandidate('canary', signature([{ name: 'count', type: 'double' }]), main)).not.toThrow();
+});
+
+test.each([
+  [signature([{ name: 'hour', type: 'integer' }]), 'needs "hour"'],
+  [signature([{ name: 'fare', type: 'integer' }]), 'reads "fare" as integer'],
+  [signature([{ name: 'v', type: 'vector', size: 4 }]), 'vector of 4'],
+  [signature([], 'classification'), 'for classification, not regression'],
+])('the candidate %j is refused', (candidate, why) => {
+  expect(() => checkCandidate('canary', candidate, main)).toThrow(why);
+});
+
+test('a service moves on from a version that was deleted while its hold was released', async () => {
+  for (const slope of [1, 2]) await catalog.publish('old', lineBundle(slope));
+  const serving = await resolver.resolve({ model: 'old@1' });
+  await catalog.deleteVersion('old', 1);
+  const resolution = await resolver.resolveOrKeep('service late', { model: 'old@2' }, { resolved: serving, serving });
+  expect(resolution).toEqual({ models: await resolver.lookUp({ model: 'old@2' }) });
+});

@@ -1,0 +1,130 @@
+// The one definition of a service. The registry validates with it and the CustomResourceDefinition is derived from it,
+// so it keeps to the part of JSON Schema that Kubernetes accepts.
+import { MAX_WORKERS, SPEC_DEFAULTS } from './spec.ts';
+
+export interface Schema {
+  type?: string;
+  description?: string;
+  properties?: Record<string, Schema>;
+  items?: Schema;
+  additionalProperties?: boolean | Schema;
+  anyOf?: Schema[];
+  [keyword: string]: unknown;
+}
+
+function record(description: string, properties: Record<string, Schema>, required?: string[]): Schema {
+  return { type: 'object', description, ...(required && { required }), properties, additionalProperties: false };
+}
+
+function text(description: string, more: Schema = {}): Schema {
+  return { type: 'string', description, ...more };
+}
+
+function whole(description: string, more: Schema = {}): Schema {
+  return { type: 'integer', description, ...more };
+}
+
+const OPEN_OBJECT: Schema = { type: 'object', additionalProperties: true };
+
+const reference = text('name, name@version, name@alias or a manifest ID. An alias or a bare name is followed.', {
+  minLength: 1,
+  maxLength: 200,
+});
+
+const percent: Schema = { type: 'number', description: 'Share of requests, from 0 to 100.', minimum: 0, maximum: 100 };
+
+function quantity(description: string, units: string): Schema {
+  return {
+    description,
+    'x-expected': `a quantity. ${description.slice(0, -1)}`,
+    anyOf: [{ type: 'integer' }, { type: 'string' }],
+    pattern: `^([0-9]+([.][0-9]+)?|[.][0-9]+)(${units})?$`,
+  };
+}
+
+function quantities(description: string): Schema {
+  return record(description, {
+    cpu: quantity('Such as 500m or 2.', 'm'),
+    memory: quantity('Such as 256Mi or 2Gi.', '[kMGT]|[KMGT]i'),
+  });
+}
+
+export const SPEC_SCHEMA: Schema = record(
+  'What to serve, and with how much.',
+  {
+    model: reference,
+    canary: record('A second model that answers a share of the requests.', { model: reference, percent }, [
+      'model',
+      'percent',
+    ]),
+    shadow: record('A model that scores requests too, for comparison only.', { model: reference }, ['model']),
+    minReplicas: whole('Fewest replicas.', { minimum: 1, maximum: 1000, default: SPEC_DEFAULTS.minReplicas }),
+    maxReplicas: whole('Most replicas. Unset: 4, or minReplicas if that is more.', { minimum: 1, maximum: 1000 }),
+    targetCpuPercent: whole('Mean CPU use, as a percentage of the request, that autoscaling aims for.', {
+      minimum: 1,
+      maximum: 1000,
+      default: SPEC_DEFAULTS.targetCpuPercent,
+    }),
+    workers: whole('Scoring processes in each replica. Unset: the CPU limit, or else the request, rounded up.', {
+      minimum: 1,
+      maximum: MAX_WORKERS,
+    }),
+    resources: record('For each pod. Unset: requests of 500m CPU and 256Mi, and a limit of 2Gi.', {
+      requests: quantities('What the scheduler reserves.'),
+      limits: quantities('What a pod may not exceed.'),
+    }),
+    placement: record("Where pods run. Each field means what it does in a pod's spec.", {
+      nodeSelector: { type: 'object', additionalProperties: { type: 'string' } },
+      tolerations: { type: 'array', items: OPEN_OBJECT },
+      affinity: OPEN_OBJECT,
+      topologySpreadConstraints: {
+        type: 'array',
+        description: 'Unset: spread over nodes and zones where possible.',
+        items: OPEN_OBJECT,
+      },
+      priorityClassName: { type: 'string' },
+    }),
+    port: whole("Off Kubernetes only: the port in the service's URL.", { minimum: 1, maximum: 65535 }),
+  },
+  ['model'],
+);
+
+const pinned = { name: text('name@version, or the manifest ID.'), manifest: text('The manifest ID.') };
+
+function pinnedModels(description: string): Schema {
+  return record(description, {
+    model: record('The main model.', pinned),
+    canary: record('The canary.', { ...pinned, percent }),
+    shadow: record('The shadow.', pinned),
+  });
+}
+
+export const STATUS_SCHEMA: Schema = record('What was last observed.', {
+  observedGeneration: whole('The generation of the spec that this status is about.'),
+  conditions: {
+    type: 'array',
+    items: record(
+      'One aspect of the state.',
+      {
+        type: text('Ready, Available, ModelResolved or Stalled.'),
+        status: { type: 'string', enum: ['True', 'False', 'Unknown'] },
+        reason: { type: 'string' },
+        message: { type: 'string' },
+        observedGeneration: { type: 'integer' },
+        lastTransitionTime: { type: 'string', format: 'date-time' },
+      },
+      ['type', 'status'],
+    ),
+  },
+  url: text('Predictions are at /score below this.'),
+  resolved: pinnedModels('What new replicas are given: the last models that passed their checks.'),
+  shortManifest: text('The start of the resolved manifest ID.'),
+  serving: pinnedModels('What every replica held when a rollout last finished.'),
+  history: {
+    type: 'array',
+    description: 'Main models that were served, newest first.',
+    items: record('A served model.', { ...pinned, since: { type: 'string', format: 'date-time' } }),
+  },
+  replicas: whole('Replicas that exist.'),
+  readyReplicas: whole('Replicas that take requests.'),
+});
