@@ -3,7 +3,7 @@ import { didYouMean } from '../base/suggest.ts';
 import { readRecord, type Store } from '../store/index.ts';
 import { MODELS, modelKey, nameInKey, versionInKey, versionKey, versionsPrefix } from './layout.ts';
 import { readPage } from './paging.ts';
-import type { ModelSummary, Page, PageRequest, Version } from './types.ts';
+import type { ModelSummary, Page, PageRequest, Version, VersionFacts } from './types.ts';
 
 /** All that can change about a model. It is one object so that moving an alias and deleting its target cannot cross. */
 export interface ModelRecord {
@@ -13,12 +13,11 @@ export interface ModelRecord {
 }
 
 /** Written once and never removed, which is what keeps a deleted version's number taken. */
-export interface VersionRecord {
+export interface VersionRecord extends VersionFacts {
   name: string;
   version: number;
   manifest: string;
   createdAt: string;
-  run?: string;
   /** Tells one publish from another of the same bundle. */
   writer: string;
 }
@@ -46,9 +45,15 @@ export function aliasNotFound(model: ModelRecord, alias: string): ForesailError 
   return new ForesailError('not-found', 'alias_not_found', `"${model.name}" has no alias "${alias}".${hint}`);
 }
 
-export function toVersion({ name, version, manifest, createdAt, run }: VersionRecord, model?: ModelRecord): Version {
+/** Only the facts, and of those only the ones that are set. */
+export function versionFacts({ run, rejected, origin }: VersionFacts): VersionFacts {
+  return { ...(run && { run }), ...(rejected && { rejected }), ...(origin && { origin }) };
+}
+
+export function toVersion(record: VersionRecord, model?: ModelRecord): Version {
+  const { name, version, manifest, createdAt } = record;
   const aliases = Object.keys(model?.aliases ?? {}).filter((alias) => model?.aliases[alias] === version);
-  return { model: `${name}@${version}`, name, version, manifest, createdAt, ...(run && { run }), aliases };
+  return { model: `${name}@${version}`, name, version, manifest, createdAt, ...versionFacts(record), aliases };
 }
 
 export async function readVersion(store: Store, model: ModelRecord, version: number): Promise<Version> {

@@ -4,7 +4,7 @@ import { ForesailError } from '../base/errors.ts';
 import type { Bundle } from '../model/bundle/types.ts';
 import { createRecord, readRecord, type Store, settleRecord } from '../store/index.ts';
 import { digest, manifestKey, modelKey, partKey, REQUESTS, versionKey } from './layout.ts';
-import { highestVersion, type ModelRecord, toVersion, type VersionRecord } from './models.ts';
+import { highestVersion, type ModelRecord, toVersion, type VersionRecord, versionFacts } from './models.ts';
 import { checkName } from './names.ts';
 import type { PublishOptions, Version } from './types.ts';
 
@@ -44,7 +44,14 @@ export async function publish(store: Store, name: string, bundle: Bundle, option
       await writeBundle(store, bundle);
     }
     const key = versionKey(name, version);
-    const record = { name, version, manifest: bundle.id, createdAt: new Date().toISOString(), run, writer };
+    const record = {
+      name,
+      version,
+      manifest: bundle.id,
+      createdAt: new Date().toISOString(),
+      ...versionFacts(options),
+      writer,
+    };
     if (await createRecord(store, key, record)) return toVersion(record);
     const taken = idempotencyKey === undefined ? undefined : await readRecord<VersionRecord>(store, key);
     if (taken?.writer !== writer) continue;

@@ -1,6 +1,7 @@
 import { type JsonSchema, listOf, objectSchema } from '../base/schema/types.ts';
 import { MAX_VERSION, NAME_RULES, type NameKind } from './names.ts';
 import { DEFAULT_LIMIT, MAX_LIMIT } from './paging.ts';
+import type { VersionFacts } from './types.ts';
 
 export function nameSchema(kind: NameKind): JsonSchema {
   return { type: 'string', pattern: NAME_RULES[kind].pattern, 'x-expected': NAME_RULES[kind].expected };
@@ -41,9 +42,15 @@ const numbered = { name: nameSchema('model name'), version: versionNumberSchema 
 
 export const resolvedSchema: JsonSchema = { title: 'Resolved', ...objectSchema(pointer, numbered) };
 
+export const versionFactsSchemas: Record<keyof VersionFacts, JsonSchema> = {
+  run: nameSchema('run ID'),
+  rejected: { ...text, description: 'Why it lost its promotion or failed a gate' },
+  origin: objectSchema({ uri: text, server: text }, { alias: text, run: text }),
+};
+
 export const versionSchema: JsonSchema = {
   title: 'Version',
-  ...objectSchema({ ...pointer, ...numbered, createdAt: time, aliases: listOf(text) }, { run: nameSchema('run ID') }),
+  ...objectSchema({ ...pointer, ...numbered, createdAt: time, aliases: listOf(text) }, versionFactsSchemas),
 };
 
 export const modelSchema: JsonSchema = {

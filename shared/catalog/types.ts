@@ -20,12 +20,31 @@ export interface Resolved {
   version?: number;
 }
 
-export interface Version extends Resolved {
+/** What is recorded with a version when it is registered, and never changes. */
+export interface VersionFacts {
+  /** The run that made it. */
+  run?: string;
+  /** Why it lost its promotion or failed a gate. A service that follows the bare name passes over it. */
+  rejected?: string;
+  /** Where in another registry it was imported from. */
+  origin?: VersionOrigin;
+}
+
+export interface VersionOrigin {
+  /** Such as `models:/churn/3`, always with a number. */
+  uri: string;
+  /** The other registry's address. */
+  server: string;
+  /** The alias or stage that was asked for. */
+  alias?: string;
+  /** The other registry's ID for the run that made it. */
+  run?: string;
+}
+
+export interface Version extends Resolved, VersionFacts {
   name: string;
   version: number;
   createdAt: string;
-  /** The run that made it. */
-  run?: string;
   aliases: string[];
 }
 
@@ -51,9 +70,7 @@ export interface WriteOptions {
   idempotencyKey?: string;
 }
 
-export interface PublishOptions extends WriteOptions {
-  run?: string;
-}
+export interface PublishOptions extends WriteOptions, VersionFacts {}
 
 export interface AliasOptions extends WriteOptions {
   /** Move only if the alias now points at this version, or with null, only if it does not exist. */

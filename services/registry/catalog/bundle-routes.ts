@@ -2,7 +2,8 @@ import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { sha256 } from '../../../shared/base/hash.ts';
 import { objectSchema } from '../../../shared/base/schema/index.ts';
 import type { StoreCatalog } from '../../../shared/catalog/index.ts';
-import { manifestSchema, nameSchema, versionSchema } from '../../../shared/catalog/schemas.ts';
+import { manifestSchema, nameSchema, versionFactsSchemas, versionSchema } from '../../../shared/catalog/schemas.ts';
+import type { VersionFacts } from '../../../shared/catalog/types.ts';
 import { type Bundle, openBundle, parseManifest } from '../../../shared/model/bundle/index.ts';
 import { type Route, route } from '../route.ts';
 
@@ -80,7 +81,7 @@ export function bundleRoutes(catalog: StoreCatalog): Route[] {
         await catalog.putBytes('manifest', body);
       },
     }),
-    route<{ params: { name: string }; body: { manifest: string; run?: string } }>({
+    route<{ params: { name: string }; body: { manifest: string } & VersionFacts }>({
       method: 'post',
       path: '/v1/models/{name}/versions',
       operationId: 'publishVersion',
@@ -89,12 +90,12 @@ export function bundleRoutes(catalog: StoreCatalog): Route[] {
       access: 'admin',
       idempotent: true,
       params: { name },
-      body: objectSchema({ manifest: id }, { run: nameSchema('run ID') }),
+      body: objectSchema({ manifest: id }, versionFactsSchemas),
       status: 201,
       response: versionSchema,
       async handle({ params, body, idempotencyKey }) {
         const bundle = await asInput(() => provenBundle(catalog, body.manifest));
-        return catalog.publish(params.name, bundle, { run: body.run, idempotencyKey });
+        return catalog.publish(params.name, bundle, { ...body, idempotencyKey });
       },
     }),
     route<{ body: { name: string; parts: string[] } }>({

@@ -2,6 +2,7 @@ import { ForesailError } from '../../base/errors.ts';
 import { redactJson } from '../../base/redact.ts';
 import { parseManifest, readBundle } from '../../model/bundle/index.ts';
 import type { Bundle, Manifest } from '../../model/bundle/types.ts';
+import { versionFacts } from '../models.ts';
 import { checkName, checkVersion, parseReference } from '../names.ts';
 import type {
   AliasMove,
@@ -80,7 +81,7 @@ export class RegistryCatalog implements Catalog {
     const path = `${modelPath(name)}/versions`;
     for (const [id, body] of bundle.parts) await this.client.request('PUT', partPath(id), { body, ...TRANSFER });
     await this.client.request('PUT', manifestPath(bundle.id), { body: bundle.manifestBytes });
-    const body = { manifest: bundle.id, run: options.run };
+    const body = { manifest: bundle.id, ...versionFacts(options) };
     return this.client.request('POST', path, { body, ...once(options), ...TRANSFER });
   }
 
