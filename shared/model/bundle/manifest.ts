@@ -20,6 +20,8 @@ const FIELD_TYPES = new Set([
 
 function isField(field: Partial<Field> | null): boolean {
   if (typeof field?.name !== 'string' || !FIELD_TYPES.has(field.type as string)) return false;
+  const { aliases = [] } = field;
+  if (!Array.isArray(aliases) || aliases.some((alias) => typeof alias !== 'string')) return false;
   return field.type !== 'vector' || (Number.isInteger(field.size) && (field.size as number) >= 0);
 }
 

@@ -8,8 +8,15 @@ import { decodePart, type EncodedPart, encodePart, type Predictor } from './part
 import { makeProbes } from './probes.ts';
 import type { Bundle, BundleDraft } from './types.ts';
 
-function plainField({ name, type, size }: Field): Field {
-  return type === 'vector' ? { name, type, size } : { name, type };
+/** Settings at their defaults are left out, so that they do not change a bundle's ID. */
+function plainField({ name, type, size, aliases, infinite }: Field): Field {
+  return {
+    name,
+    type,
+    ...(type === 'vector' && { size }),
+    ...(aliases && aliases.length > 0 && { aliases }),
+    ...(infinite && { infinite }),
+  };
 }
 
 /** Adds probes, made from the stored bytes so that they hold for exactly what a scorer will load. */

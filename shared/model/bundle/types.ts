@@ -41,6 +41,8 @@ export interface BundleInfo {
   data?: Record<string, unknown>;
   /** All `derive` expressions as written, pruned ones included, since the label may need them. */
   derive?: Record<string, string>;
+  /** What users of the model should know, as whole sentences: what an import assumed, and the option that settles it. */
+  warnings?: string[];
 }
 
 /** A model before it is sealed: what the trainer and the importers make. */

@@ -13,6 +13,10 @@ export interface Field {
   type: FieldType;
   /** Length of a vector. */
   size?: number;
+  /** Other names that a file or a request may give it, such as the name a library changed. `name` is tried first. */
+  aliases?: string[];
+  /** Whether a double, a float or a vector's elements may be infinite. Only for a model whose original takes infinity. */
+  infinite?: boolean;
 }
 
 export type Scalar = string | number | boolean;
