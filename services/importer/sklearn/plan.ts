@@ -1,0 +1,137 @@
+import { ForesailError } from '../../../shared/base/errors.ts';
+import type { FieldType } from '../../../shared/model/frame/types.ts';
+import type { Stage } from '../../../shared/model/stages/index.ts';
+import type { Builder } from '../plan/builder.ts';
+import { numberColumn, sizeOf, vectorColumn } from '../plan/column.ts';
+import { misfit, Unsupported, unsupportedModel } from '../problems.ts';
+import { type Data, type Feature, inputFeature, type Outputs, vectorFeatures } from './data.ts';
+import type { Estimator } from './estimator.ts';
+import { assemble, scalarOf } from './matrix.ts';
+import { unknownClass } from './refusals.ts';
+
+/**
+ * Translators add an estimator's stages to the plan. One that meets something it cannot reproduce throws `Unsupported`,
+ * and the plan names the step. They may be run again when a later step corrects a guess about the model's inputs.
+ */
+export type Transformer = (estimator: Estimator, data: Data, plan: Plan) => Data;
+export type Predictor = (estimator: Estimator, data: Data, plan: Plan) => Outputs;
+
+/** Translators by `Estimator.kind`. */
+export interface Classes {
+  transformers: Readonly<Record<string, Transformer>>;
+  predictors: Readonly<Record<string, Predictor>>;
+}
+
+/** What an estimator was fitted on. */
+export interface Shape {
+  names?: string[];
+  size?: number;
+  /** One column of documents. */
+  text?: boolean;
+}
+
+/** Thrown when a step shows the shape of the model's input, so that translation starts again with it. */
+export class Reshape extends Error {
+  readonly shape: Shape;
+
+  constructor(shape: Shape) {
+    super('The shape of the input was not known');
+    this.shape = shape;
+  }
+}
+
+type WithoutOutput<S> = S extends { output: string } ? Omit<S, 'output'> : never;
+
+/** Errors that already name their step. */
+const attributed = new WeakSet<Error>();
+
+function attribute(error: unknown, source: string): unknown {
+  let named: ForesailError;
+  if (error instanceof Unsupported) named = unsupportedModel(error.reasons.map((reason) => `${source}: ${reason}`));
+  else if (error instanceof ForesailError && error.code !== 'damaged_model' && !attributed.has(error))
+    named = new ForesailError(error.kind, error.code, `${source}: ${error.message}`);
+  else return error;
+  attributed.add(named);
+  return named;
+}
+
+/** Translates estimators into the stages of a builder. */
+export class Plan {
+  readonly builder: Builder;
+  /** How many stages come before the predictor's. Pipelines move it on. */
+  modelStart = 0;
+  private readonly classes: Classes;
+
+  constructor(builder: Builder, classes: Classes) {
+    this.builder = builder;
+    this.classes = classes;
+  }
+
+  transform(estimator: Estimator, data: Data): Data {
+    return this.translate(this.classes.transformers, estimator, data);
+  }
+
+  /** Also for a member of an ensemble, which may be a pipeline or another ensemble. */
+  predict(estimator: Estimator, data: Data): Outputs {
+    const outputs = this.translate(this.classes.predictors, estimator, data);
+    return { ...outputs, algorithm: outputs.algorithm ?? estimator.type.name };
+  }
+
+  /** Adds a stage and gives the name of its output: a vector of `size`, or else a number or the given type. */
+  add(stage: WithoutOutput<Stage>, size: number | FieldType = 'double'): string {
+    const output = `model:${stage.type}:${this.builder.stages.length}`;
+    const column = typeof size === 'number' ? vectorColumn(output, size) : numberColumn(output, { type: size });
+    this.builder.add({ ...stage, output } as Stage, column);
+    return output;
+  }
+
+  /**
+   * The data as an estimator of this shape takes it: chosen by name from a frame, and otherwise checked for size.
+   * Call it, or `vector`, before reading `features`. The names that scikit-learn recorded have been applied already.
+   */
+  fitted(data: Data, shape: Shape): Data {
+    const { names, size = names?.length } = shape;
+    const { features, frame, sparse, float32 } = data;
+    if (frame?.size === 0 && features.length === 0 && (size !== undefined || shape.text)) throw new Reshape(shape);
+    if (frame && names) {
+      return { features: names.map((name) => frame.get(name) ?? inputFeature(name)), sparse, float32 };
+    }
+    if (size !== undefined && size !== features.length) {
+      throw misfit(`It was fitted on ${size} features, but is given ${features.length}.`);
+    }
+    return names ? { ...data, features: features.map((feature, at) => ({ ...feature, name: names[at] })) } : data;
+  }
+
+  /**
+   * The data as one vector of `size` numbers. Under `error`, a row with a missing or infinite value fails, as it does
+   * in most estimators. Under `keep` it goes on, with NaN for what is missing.
+   */
+  vector(data: Data, size: number | undefined, missing: 'error' | 'keep'): string {
+    return assemble(this, this.fitted(data, { size }).features, missing);
+  }
+
+  /** One feature as a column of its own, with any imputation done. An input of unknown type takes `type`. */
+  scalar(feature: Feature, type: FieldType): string {
+    return scalarOf(this, feature, type);
+  }
+
+  /** A number or vector column as data for another estimator. */
+  dataOf(name: string): Data {
+    const column = this.builder.column(name);
+    return { features: column.type === 'vector' ? vectorFeatures(name, sizeOf(column)) : [{ column: name }] };
+  }
+
+  private translate<T>(
+    table: Readonly<Record<string, (estimator: Estimator, data: Data, plan: Plan) => T>>,
+    estimator: Estimator,
+    data: Data,
+  ): T {
+    try {
+      if (!Object.hasOwn(table, estimator.kind)) throw unknownClass(estimator, this.classes);
+      const names = estimator.featureNames;
+      return table[estimator.kind](estimator, names ? this.fitted(data, { names }) : data, this);
+    } catch (error) {
+      throw attribute(error, estimator.source);
+    }
+  }
+}
