@@ -2,6 +2,7 @@ import { invalid } from '../../shared/base/errors.ts';
 import type { BundleInfo } from '../../shared/model/bundle/types.ts';
 import type { Field } from '../../shared/model/frame/types.ts';
 import type { ReadSettings, WantedColumn } from '../../shared/table/index.ts';
+import { trainedLayoutOf } from '../../shared/table/trained-layout.ts';
 
 /** The `prepare` SQL that the models share. */
 export function sharedPrepare(infos: readonly BundleInfo[]): string {
@@ -21,8 +22,9 @@ export function sharedPrepare(infos: readonly BundleInfo[]): string {
  * so they inherit only what cannot be detected and says what values mean.
  */
 export function readSettings(info: BundleInfo, prepare: boolean, given: ReadSettings = {}): ReadSettings {
-  const { format: _, maxRejected: __, ...trained }: ReadSettings = info.data ?? {};
-  if (prepare) return { ...trained, ...given };
+  const { format: _, maxRejected: __, sheet: ___, ...trained }: ReadSettings = info.data ?? {};
+  const trainedLayout = trainedLayoutOf(info, prepare);
+  if (prepare) return { ...trained, trainedLayout, ...given };
   const { missing, dateOrder, dateFormat, trim, encoding, decimal, absent = 'reject' } = trained;
   const columns = trained.header === false && !info.prepare ? trained.columns : undefined;
   return {
@@ -32,6 +34,7 @@ export function readSettings(info: BundleInfo, prepare: boolean, given: ReadSett
     absent,
     trim,
     columns,
+    trainedLayout,
     codePage: encoding,
     trainedDecimal: decimal,
     ...given,

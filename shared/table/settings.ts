@@ -1,6 +1,6 @@
 import type { FieldType } from '../model/frame/types.ts';
 
-const DATA_FORMATS = ['csv', 'tsv', 'parquet', 'jsonl', 'json'] as const;
+const DATA_FORMATS = ['csv', 'tsv', 'parquet', 'jsonl', 'json', 'xlsx'] as const;
 export type DataFormat = (typeof DATA_FORMATS)[number];
 
 const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
@@ -29,6 +29,14 @@ const TYPE_NAMES: Record<string, FieldType> = {
   varchar: 'string',
 };
 
+/** How a model's training files were laid out. Files to score may differ, so each part applies only where it fits. */
+export interface TrainedLayout extends Pick<ReadSettings, 'header' | 'delimiter' | 'quote' | 'skip' | 'sheet'> {
+  /** Every column in order, for a file without a header. */
+  names?: string[];
+  /** The one of `names` that a file to score may lack. */
+  label?: string;
+}
+
 /** How files are read. Whatever is left out is detected. */
 export interface ReadSettings {
   format?: DataFormat;
@@ -36,6 +44,10 @@ export interface ReadSettings {
   delimiter?: string;
   quote?: string;
   encoding?: string;
+  /** A workbook's sheet, by name or by position from 1. */
+  sheet?: string | number;
+  /** Not a user's setting. */
+  trainedLayout?: TrainedLayout;
   /** Not a user's setting: the encoding that a model's training files had, for a file that is plainly not UTF-8. */
   codePage?: string;
   /** Not a user's setting: the mark that a model's training files had. After a comma, 1.250 is not taken on trust. */
@@ -80,6 +92,10 @@ const readProperties = {
   delimiter: { type: 'string', minLength: 1, maxLength: 4, description: 'What separates the cells of a row.' },
   quote: { type: 'string', maxLength: 1, description: 'What encloses a cell: " by default, or nothing.' },
   encoding: { ...name, description: 'Such as utf-8, utf-16le, windows-1252 or shift_jis.' },
+  sheet: {
+    description: "An Excel workbook's sheet, by name or by position from 1. By default the first.",
+    anyOf: [name, { type: 'integer', minimum: 1 }],
+  },
   columns: {
     description: 'Types by column name, or a list of columns. For files without a header: every column, in order.',
     if: { type: 'array' },

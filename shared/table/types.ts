@@ -31,6 +31,12 @@ export type Verbatim = 'text' | 'plain' | 'json';
 /** A column the caller will use. It matches a header whatever its letter case and stray spaces, and takes this name. */
 export interface WantedColumn {
   name: string;
+  /** Other names that it may have in the data, tried in order after `name`. */
+  aliases?: readonly string[];
+  /** The caller's other spellings of `name`. It is an error if the data has one of them as a separate column. */
+  otherCases?: readonly string[];
+  /** Letter case must match, because the caller also wants a column whose name differs only by case. */
+  exact?: boolean;
   /** Detected unless given. */
   type?: FieldType;
   size?: number;

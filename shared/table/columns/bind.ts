@@ -40,7 +40,10 @@ export function bindColumns(
   const absent: string[] = [];
   for (const wanted of columns ?? []) {
     const { name, type, optional } = wanted;
-    const raw = find(table.columns, name);
+    const raw = [name, ...(wanted.aliases ?? [])].reduce<RawColumn | undefined>(
+      (found, each) => found ?? find(table.columns, each),
+      undefined,
+    );
     if (!raw && !optional && !absent.includes(name)) absent.push(name);
     if (!raw || bindings.some((binding) => binding.raw === raw && binding.as === wanted.as)) continue;
     bindings.push({ ...wanted, raw, type: type ?? declaredTypes.get(nameKey(name)) });
