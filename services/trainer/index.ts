@@ -1,9 +1,9 @@
 export { preparedRecords } from './data/records.ts';
 export { profileData } from './explore/index.ts';
 export { checkPipeline } from './pipeline/check.ts';
-export { loadPipeline, type Overrides } from './pipeline/load.ts';
+export { intendedName, loadPipeline, type Overrides } from './pipeline/load.ts';
 export { pipelineSchema } from './pipeline/schema.ts';
-export type { Pipeline } from './pipeline/types.ts';
+export type { Pipeline, TaskName } from './pipeline/types.ts';
 export { recordRefusal, type Target, type TrainOptions, type TrainOutcome, type TrainResult } from './run.ts';
 export { findSparkTarget } from './spark/index.ts';
 export { train } from './train.ts';

@@ -204,6 +204,22 @@ describe('training', () => {
     expect(report.metrics.test.rmse).toBeGreaterThan(1);
     expect(comparisons).toMatchObject([{ rows: rows.test, metrics: { rmse: expect.closeTo(0, 4) } }]);
   });
+
+  it.each([
+    ['a dot', { formula: 'tip ~ . - day - id' }],
+    ['lists', { label: 'tip', features: { numeric: ['fare'] } }],
+  ])('gives the same manifest with and without a model to compare with, for %s', async (_, settings) => {
+    const { fit, write } = workbench(trips().map((row) => ({ ...row, late: Number(row.late) })));
+    const { model } = REGRESSION;
+    const other = await fit({ model, label: 'tip', features: { numeric: ['LATE', 'ID'] } });
+    // A bad value in a column that only the other model reads must not cost this one a row.
+    write(trips().map((row, at) => ({ ...row, late: Number(row.late), id: at === 7 ? 'oops' : at })));
+    const alone = await fit({ model, ...settings });
+    const compared = await fit({ model, ...settings }, { compareWith: [other.model] });
+    expect(compared.model.inputs).toEqual(alone.model.inputs);
+    expect(compared.manifest).toEqual(alone.manifest);
+    expect(compared.comparisons[0].rows).toBe(alone.rows.test);
+  });
 });
 
 describe('a run that cannot work', () => {

@@ -32,7 +32,11 @@ describe('foresail train', () => {
     const { file, options, lastRun } = project({ lable: 'late' });
     const { code, stderr } = await runCli(['train', file], options);
     expect([code, stderr]).toEqual([1, expect.stringContaining('Unknown key "lable". Did you mean "label"?')]);
-    expect(await lastRun()).toMatchObject({ status: 'failed', error: { code: 'invalid_pipeline' } });
+    expect(await lastRun()).toMatchObject({
+      name: expect.any(String),
+      status: 'failed',
+      error: { code: 'invalid_pipeline' },
+    });
   });
 
   it.each([

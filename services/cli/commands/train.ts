@@ -1,13 +1,16 @@
-import { type Command, InvalidArgumentError } from 'commander';
-import { ForesailError } from '../../../shared/base/errors.ts';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
-import type { Target } from '../../trainer/index.ts';
-import { repeated, wholeNumber } from '../arguments.ts';
+import type { Target, TaskName } from '../../trainer/index.ts';
+import { commaList, repeated, wholeNumber } from '../arguments.ts';
 import { interruptible } from '../interruption.ts';
 import { type OutputOptions, printResult } from '../output.ts';
 import { describeTraining } from '../training-summary.ts';
 
 export interface PipelineOptions {
+  label?: string;
+  name?: string;
+  task?: TaskName;
+  exclude?: string[];
   data?: string;
   set?: string[];
   where?: string;
@@ -41,12 +44,13 @@ function sampleSize(text: string): number {
 
 async function trainFile(file: string, options: TrainCommandOptions): Promise<void> {
   const target = await findTarget(options.target);
-  const { loadPipeline, recordRefusal } = await import('../../trainer/index.ts');
+  const { intendedName, loadPipeline, recordRefusal } = await import('../../trainer/index.ts');
   const { openStore } = await import('../../../shared/store/index.ts');
   const catalog = (await import('../access.ts')).openCatalog();
   const pipeline = await loadPipeline(file, options).catch(async (error: unknown) => {
-    const exists = !(error instanceof ForesailError && error.kind === 'not-found');
-    if (exists) await recordRefusal(catalog, error, { target: options.target, details: { file } });
+    // A refusal that belongs to no model is a slip at the keyboard, not a run.
+    const name = await intendedName(file, options);
+    if (name) await recordRefusal(catalog, error, { name, target: options.target, details: { file } });
     throw error;
   });
   const outcome = await interruptible(options.json === true, (signal) =>
@@ -66,7 +70,17 @@ async function trainFile(file: string, options: TrainCommandOptions): Promise<vo
 
 /** The options that a training job takes too. */
 export function withPipelineOptions(command: Command): Command {
+  const columns = (text: string, earlier: string[] = []): string[] => [...earlier, ...commaList(text)];
   return command
+    .option('--label <column>', 'what to predict; with this, give the data in place of a pipeline file')
+    .option('--name <name>', "the model's name (default: the pipeline's, or the data file's)")
+    .addOption(
+      new Option('--task <task>', 'predict a class or a number (default: what the label suggests)').choices([
+        'classification',
+        'regression',
+      ]),
+    )
+    .option('--exclude <a,b,c>', 'columns that must not be chosen as features', columns)
     .option('--data <path>', "read this in place of the file's data.path")
     .option('--set <key=value>', 'change a setting, such as model.maxDepth=6; may be repeated', repeated)
     .option('--where <condition>', 'use only the raw rows that meet this SQL condition')
@@ -78,8 +92,8 @@ export function withPipelineOptions(command: Command): Command {
 
 export function register(program: Command): void {
   withPipelineOptions(program.command('train'))
-    .description('Train a model from a pipeline file and register it')
-    .argument('<file>', 'a pipeline file, in YAML or JSON')
+    .description('Train a model from data or a pipeline file, and register it')
+    .argument('<file>', 'a pipeline file in YAML or JSON; with --label, a data file, folder, glob or blob address')
     .option('--target <name>', 'where to train: local, kubernetes, spark, or a name in foresail.targets.yaml', 'local')
     .action(trainFile);
 }

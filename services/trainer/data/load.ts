@@ -2,8 +2,7 @@ import { invalid, messageOf } from '../../../shared/base/errors.ts';
 import type { Column, Frame } from '../../../shared/model/frame/types.ts';
 import { identifier, readFrame, type Session } from '../../../shared/table/index.ts';
 import { explainQueryFailure } from '../../../shared/table/prepare.ts';
-import { taskOf } from '../learners/index.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import { type Pipeline, taskOf } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
 import { identityOf } from './identity.ts';
 import { type DataSize, requireMemory } from './memory.ts';
@@ -90,6 +89,10 @@ export async function loadRows(
   also: readonly string[],
 ): Promise<LoadedRows> {
   const names = [...new Set([...plan.inputs.map((field) => field.name), ...also])];
+  const absent = also.find((name) => !fields.some((field) => field.name.toLowerCase() === name.toLowerCase()));
+  if (absent !== undefined) {
+    throw invalid('missing_column', `The data has no column "${absent}", which the model to compare with needs.`);
+  }
   await checkValues(session, plan, derivedRelation(relation, pipeline, names));
   const identity = await identityOf(session, pipeline, plan, fields);
   const identified = identity !== undefined;
@@ -104,7 +107,7 @@ export async function loadRows(
   if (size.rows === 0) throw noRows(pipeline, plan, prepared);
   const { sample = 1 } = pipeline;
   const rows = Math.ceil(sample <= 1 ? size.rows * sample : Math.min(size.rows, sample));
-  const classes = taskOf(pipeline.model.type) === 'classification' ? size.classes : undefined;
+  const classes = taskOf(pipeline) === 'classification' ? size.classes : undefined;
   requireMemory(pipeline, plan, { ...size, rows, classes }, session.memoryLimit, session.threads);
 
   const frame = await readFrame(session, labelledQuery(selection, pipeline, plan, identified)).catch(explain);

@@ -49,7 +49,9 @@ function selectionOf(
   if (all) return { selection: { columns, others: 'typed' }, variant: { all: columns } };
   const words = wordsOf(prepare);
   const computed = new Set(words.filter((_, at) => words[at - 1] === 'as'));
-  const used = new Map(columns.map(({ name, numeric, categorical }) => [name.toLowerCase(), { numeric, categorical }]));
+  const used = new Map(
+    columns.map(({ name, numeric, categorical, lenient }) => [name.toLowerCase(), { numeric, categorical, lenient }]),
+  );
   const spare = [...new Set(words)].filter((name) => !used.has(name)).map((name) => ({ name, optional: true }));
   const variant = [...used].filter(([name, { numeric }]) => (numeric ? !computed.has(name) : !words.includes(name)));
   return { selection: { columns: [...columns, ...spare] }, variant: variant.sort(([a], [b]) => (a < b ? -1 : 1)) };

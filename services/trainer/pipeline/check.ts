@@ -1,11 +1,19 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import { objectSchema, validator } from '../../../shared/base/schema/index.ts';
 import { METRIC_NAMES } from '../../../shared/model/metrics/index.ts';
-import { MODEL_SCHEMAS, taskOf } from '../learners/index.ts';
+import { MODEL_SCHEMAS } from '../learners/index.ts';
 import { parseFormula } from './formula.ts';
 import { isDocument } from './overrides.ts';
 import { pipelineSchema } from './schema.ts';
-import type { Pipeline, Range } from './types.ts';
+import {
+  DEFAULT_MODEL,
+  namesFeatures,
+  type Pipeline,
+  type Range,
+  type TaskName,
+  taskOf,
+  taskOfModel,
+} from './types.ts';
 
 const CODE = 'invalid_pipeline';
 const SUBJECT = 'The pipeline';
@@ -19,13 +27,27 @@ type Written = Omit<Pipeline, 'features'> & Partial<Pick<Pipeline, 'features'>> 
 
 function featureFault({ label, features }: Pipeline): string | undefined {
   const listed = [features.numeric, features.categorical, features.text].some((list) => list?.length);
+  if (features.exclude && namesFeatures(features)) {
+    return '"features.exclude" is for features that are chosen. Take the column out of the list or formula instead.';
+  }
   if (features.formula !== undefined) {
     parseFormula(features.formula);
     if (label === undefined && !listed) return undefined;
     return 'a formula stands in place of "label" and the feature lists, so give one or the other.';
   }
   if (label === undefined) return '"label" is required, unless "features.formula" names it.';
-  return listed ? undefined : '"features" needs a column under numeric, categorical or text, or a formula.';
+  if (listed || !namesFeatures(features)) return undefined;
+  return '"features" needs a column under numeric, categorical or text, or a formula. Leave it out to have them chosen.';
+}
+
+function taskFault({ task, model }: Pipeline): string | undefined {
+  const allowed = taskOfModel(model);
+  if (task === undefined || allowed === undefined || task === allowed) return undefined;
+  return `"task" is ${task}, but ${model.loss === undefined ? model.type : `the loss ${model.loss}`} is for ${allowed}.`;
+}
+
+export function taskOfMetric(metric: string): TaskName {
+  return REGRESSION_METRICS.includes(metric) ? 'regression' : 'classification';
 }
 
 function splitFault({ split = {} }: Pipeline): string | undefined {
@@ -59,9 +81,9 @@ function tuneFault(pipeline: Pipeline): string | undefined {
     if (space.min >= space.max) return `"tune.random.${name}" needs min below max.`;
     if (space.log && space.min <= 0) return `"tune.random.${name}" needs min above 0 for a log scale.`;
   }
-  const { type } = pipeline.model;
-  const suits = metric === undefined || REGRESSION_METRICS.includes(metric) === (taskOf(type) === 'regression');
-  return suits ? undefined : `"tune.metric" ${metric} does not measure a ${type}.`;
+  const task = taskOf(pipeline);
+  if (metric === undefined || task === undefined || taskOfMetric(metric) === task) return undefined;
+  return `"tune.metric" ${metric} does not measure a ${pipeline.task ?? pipeline.model.type}.`;
 }
 
 /** YAML reads an expression such as `1` or `true` as a number or a boolean. */
@@ -75,9 +97,15 @@ function withoutNulls(document: unknown): unknown {
   return Object.fromEntries(Object.entries(document).filter(([, value]) => value !== null));
 }
 
-/** Checks everything that can be known without the data. Defaults are not filled in, and `document` is not changed. */
+function withModelType(document: unknown): unknown {
+  if (!isDocument(document)) return document;
+  const { model = {} } = document;
+  return isDocument(model) ? { ...document, model: { type: DEFAULT_MODEL, ...model } } : document;
+}
+
+/** Checks all that can be known without the data. Only `model.type` gets its default, and `document` is not changed. */
 export function checkPipeline(document: unknown): Pipeline {
-  const given = withoutNulls(document);
+  const given = withModelType(withoutNulls(document));
   validate(structuredClone(given));
   const { formula, ...written } = given as Written;
   const pipeline: Pipeline = {
@@ -89,7 +117,7 @@ export function checkPipeline(document: unknown): Pipeline {
   const twice = formula !== undefined && written.features?.formula !== undefined;
   const fault = twice
     ? 'it has two formulas.'
-    : (featureFault(pipeline) ?? splitFault(pipeline) ?? tuneFault(pipeline));
+    : (featureFault(pipeline) ?? taskFault(pipeline) ?? splitFault(pipeline) ?? tuneFault(pipeline));
   if (fault) throw invalid(CODE, `${SUBJECT} is not valid: ${fault}`);
   return pipeline;
 }

@@ -1,9 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { ForesailError, invalid, messageOf } from '../../../shared/base/errors.ts';
+import { isName } from '../../../shared/catalog/names.ts';
 import { checkPipeline } from './check.ts';
+import { hasDataExtension, isAddress, isDataPath, modelNameOf } from './data-path.ts';
 import { applySetting, type Document, isDocument, withValue } from './overrides.ts';
-import type { Pipeline } from './types.ts';
+import type { Pipeline, TaskName } from './types.ts';
 import { parseYaml } from './yaml.ts';
 
 /** What the command line can change in a pipeline file. */
@@ -15,16 +17,25 @@ export interface Overrides {
   /** Holds together with the file's own condition. */
   where?: string;
   sample?: number;
+  name?: string;
+  /** With a label, the file may be the data itself. */
+  label?: string;
+  task?: TaskName;
+  /** Columns that must not be chosen as features. */
+  exclude?: readonly string[];
 }
-
-const isAddress = (path: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(path);
 
 async function readBytes(file: string): Promise<Buffer> {
   try {
     return await readFile(file);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    const cause = code === 'ENOENT' ? 'does not exist' : code === 'EISDIR' ? 'is a folder' : `cannot be read (${code})`;
+    const cause =
+      code === 'ENOENT'
+        ? 'does not exist'
+        : code === 'EISDIR'
+          ? 'is a folder; to train on the data in it, add --label COLUMN'
+          : `cannot be read (${code})`;
     throw new ForesailError('not-found', 'pipeline_not_found', `The pipeline file ${file} ${cause}.`, { cause: error });
   }
 }
@@ -46,21 +57,56 @@ function parseDocument(text: string, file: string): Document {
     throw invalid('invalid_pipeline', `${file} is not valid YAML or JSON: ${messageOf(error).trimEnd()}`);
   }
   if (isDocument(document)) return document;
-  throw invalid('invalid_pipeline', `${file} is not a pipeline: it needs name, data, label, features and model.`);
+  throw invalid(
+    'invalid_pipeline',
+    `${file} is not a pipeline: it needs name, data and label. If it is data, add --label COLUMN.`,
+  );
 }
 
-/** Reads and checks a YAML or JSON pipeline file. The result's data path is absolute. */
-export async function loadPipeline(file: string, overrides: Overrides = {}): Promise<Pipeline> {
-  const { data, set = [], where, sample } = overrides;
-  let document = set.reduce(applySetting, parseDocument(decode(await readBytes(file), file), file));
-  if (data !== undefined) document = withValue(document, ['data', 'path'], data);
-  if (sample !== undefined) document = { ...document, sample };
+/** A pipeline before it is checked, and the folder that its relative paths start from. */
+interface Draft {
+  document: Document;
+  folder: string;
+}
+
+async function readDraft(file: string, overrides: Overrides): Promise<Draft> {
+  const { data, set = [], where, sample, name, label, task, exclude } = overrides;
+  const isData = label !== undefined && (await isDataPath(file));
+  if (!isData && hasDataExtension(file)) {
+    throw invalid(
+      'label_required',
+      `${file} is data, not a pipeline file. Name the column to predict: --label COLUMN.`,
+    );
+  }
+  const written = isData
+    ? { name: modelNameOf(file), data: { path: file } }
+    : parseDocument(decode(await readBytes(file), file), file);
+  let document = set.reduce(applySetting, written);
+  const flags = { 'data.path': data, sample, name, label, task, 'features.exclude': exclude };
+  for (const [key, value] of Object.entries(flags)) {
+    if (value !== undefined) document = withValue(document, key.split('.'), value);
+  }
   if (where !== undefined) {
     const own = document.where;
     document = { ...document, where: typeof own === 'string' ? `(${own}\n) AND (${where}\n)` : where };
   }
+  return { document, folder: isData || data !== undefined ? '.' : dirname(file) };
+}
+
+/** The model that `loadPipeline` was to train, for the record of a run that it refused. Never throws. */
+export async function intendedName(file: string, overrides: Overrides): Promise<string | undefined> {
+  const draft = await readDraft(file, overrides)
+    .catch(() => readDraft(file, { ...overrides, set: [] }))
+    .catch(() => undefined);
+  const name = draft?.document.name ?? overrides.name;
+  return typeof name === 'string' && isName('model name', name) ? name : undefined;
+}
+
+/** Reads and checks a YAML or JSON pipeline file, or makes a pipeline for data. The result's data path is absolute. */
+export async function loadPipeline(file: string, overrides: Overrides = {}): Promise<Pipeline> {
+  const { document, folder } = await readDraft(file, overrides);
   const pipeline = checkPipeline(document);
   const { path } = pipeline.data;
   if (isAddress(path)) return pipeline;
-  return { ...pipeline, data: { ...pipeline.data, path: resolve(data === undefined ? dirname(file) : '.', path) } };
+  return { ...pipeline, data: { ...pipeline.data, path: resolve(folder, path) } };
 }

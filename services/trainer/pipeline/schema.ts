@@ -3,7 +3,7 @@ import { nameSchema } from '../../../shared/catalog/schemas.ts';
 import { METRIC_NAMES } from '../../../shared/model/metrics/index.ts';
 import { dataSettingsSchema } from '../../../shared/table/settings.ts';
 import { MODEL_SCHEMAS } from '../learners/index.ts';
-import { DEFAULTS } from './types.ts';
+import { DEFAULTS, TASKS } from './types.ts';
 
 const text = { type: 'string', minLength: 1 };
 const expression = { anyOf: [text, { type: 'number' }, { type: 'boolean' }], 'x-expected': 'SQL, as text' };
@@ -22,6 +22,7 @@ const features = objectSchema(
     categorical: about('Columns that are indexed and one-hot encoded.', names),
     text: about('Columns that are tokenized and hashed into term counts.', names),
     formula,
+    exclude: about('Columns to leave out when the features are chosen from the data.', names),
     scale: about('Divides every numeric feature, or the listed ones, by its standard deviation.', {
       anyOf: [{ type: 'boolean' }, names],
     }),
@@ -81,7 +82,7 @@ const tune = objectSchema(
 );
 
 const modelSchema: JsonSchema = {
-  description: "The model's type, and its parameters under Spark ML's names.",
+  description: "The model's type and its parameters. By default, boosted-trees.",
   type: 'object',
   required: ['type'],
   discriminator: { propertyName: 'type' },
@@ -92,7 +93,6 @@ export const pipelineSchema: JsonSchema = objectSchema(
   {
     name: about('The name that the model is registered under.', nameSchema('model name')),
     data: about('Where the rows are, and how to read them.', dataSettingsSchema),
-    model: modelSchema,
   },
   {
     $schema: about('For editors; ignored.', text),
@@ -108,10 +108,12 @@ export const pipelineSchema: JsonSchema = objectSchema(
     }),
     derive: about('New columns, in order: row-wise SQL that also runs in the scorer.', mapOf(expression)),
     label: about('What to predict: a column or an SQL expression.', text),
+    task: about('By default, what the model or else the label suggests.', { enum: TASKS }),
     weight: about('How much each row counts: a column or an SQL expression.', text),
     baselines: about('Other ways to predict the label, by name, to report beside the model.', mapOf(expression)),
-    features: about('What the model learns from.', features),
+    features: about('What the model learns from. With no list and no formula, they are chosen.', features),
     formula,
+    model: modelSchema,
     split: about('How rows are held out for testing.', split),
     tune: about('A search over model parameters, by cross-validation on the training rows.', tune),
     keep: about('Inputs that are echoed beside each prediction.', names),

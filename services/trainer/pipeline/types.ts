@@ -1,12 +1,18 @@
 import type { MetricName } from '../../../shared/model/metrics/index.ts';
 import type { DataSettings } from '../../../shared/table/settings.ts';
-import type { ModelSpec } from '../learners/index.ts';
+import { type ModelSpec, type ModelType, taskOf as taskOfType } from '../learners/index.ts';
 
+export const TASKS = ['classification', 'regression'] as const;
+export type TaskName = (typeof TASKS)[number];
+
+/** With no list and no formula, the features are chosen from the data. */
 export interface FeatureSettings {
   numeric?: string[];
   categorical?: string[];
   text?: string[];
   formula?: string;
+  /** Columns that must not be chosen. */
+  exclude?: string[];
   /** Every numeric feature, or the listed ones. */
   scale?: boolean | string[];
   numFeatures?: number;
@@ -47,6 +53,7 @@ export interface Pipeline {
   derive?: Record<string, string>;
   /** Absent exactly when there is a formula. */
   label?: string;
+  task?: TaskName;
   weight?: string;
   baselines?: Record<string, string>;
   features: FeatureSettings;
@@ -57,6 +64,22 @@ export interface Pipeline {
 }
 
 export const DEFAULTS = { test: 0.2, seed: 0, folds: 3, trials: 10, numFeatures: 2 ** 18 };
+
+export const DEFAULT_MODEL = 'boosted-trees' as ModelType;
+
+/** The task that the model's type or loss allows, if it allows only one. */
+export function taskOfModel(model: Pipeline['model']): TaskName | undefined {
+  return taskOfType(model.type) ?? (model.loss === undefined ? undefined : 'regression');
+}
+
+/** Undefined only until `completePipeline` has looked at the label. */
+export function taskOf(pipeline: Pipeline): TaskName | undefined {
+  return pipeline.task ?? taskOfModel(pipeline.model);
+}
+
+export function namesFeatures({ numeric, categorical, text, formula }: FeatureSettings): boolean {
+  return (numeric ?? categorical ?? text ?? formula) !== undefined;
+}
 
 export function seedOf(pipeline: Pipeline): number {
   return pipeline.split?.seed ?? DEFAULTS.seed;

@@ -2,9 +2,8 @@ import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { didYouMean } from '../../../shared/base/suggest.ts';
 import { referencedColumns } from '../../../shared/table/expressions/parse.ts';
 import type { Session, WantedColumn } from '../../../shared/table/index.ts';
-import { taskOf } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import { type Pipeline, taskOf } from '../pipeline/types.ts';
 
 /** The columns that a pipeline takes from its prepared data, spelt as the pipeline spells them. */
 export interface Wanted {
@@ -34,15 +33,16 @@ export function withDerivedHint(error: unknown, pipeline: Pipeline, { columns }:
 }
 
 /** Columns used only as numbers, in lower case: `08` in one of them is eight, not an identifier. */
-function numericNames({ features, model, label, weight }: Pipeline): Set<string> {
+function numericNames(pipeline: Pipeline): Set<string> {
+  const { features, label, weight } = pipeline;
   const { numeric = [], categorical = [], text = [] } = features;
-  const amount = taskOf(model.type) === 'regression' ? label : undefined;
+  const amount = taskOf(pipeline) === 'regression' ? label : undefined;
   const names = new Set([...numeric, weight, amount].flatMap((name) => name?.trim().toLowerCase() ?? []));
   for (const name of [...categorical, ...text]) names.delete(name.toLowerCase());
   return names;
 }
 
-/** `also` names further columns to read, which the pipeline itself does not use. */
+/** `also` names raw columns that the pipeline may not use. Reading them changes neither its rows nor its features. */
 export async function wantedColumns(session: Session, pipeline: Pipeline, also: readonly string[]): Promise<Wanted> {
   const { features, split, derive = {}, baselines = {}, keep = [] } = pipeline;
   const wanted = new Map<string, WantedColumn>();
@@ -79,8 +79,10 @@ export async function wantedColumns(session: Session, pipeline: Pipeline, also: 
     const column = wanted.get(key);
     if (column && !computedWith.has(key)) column.categorical = true;
   }
-  // These are raw columns, whatever this pipeline derives under the same names.
-  derived.clear();
-  for (const name of also) want(name);
-  return { columns: [...wanted.values()], all: formula?.usesDot ?? false };
+  const all = formula?.usesDot ?? false;
+  // A `.` reads every column already, and naming some would move them to the front.
+  for (const name of all ? [] : also) {
+    if (!wanted.has(name.toLowerCase())) wanted.set(name.toLowerCase(), { name, lenient: true });
+  }
+  return { columns: [...wanted.values()], all };
 }
