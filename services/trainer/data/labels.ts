@@ -33,8 +33,8 @@ function classesOf(label: ValueColumn, rows: RowList, name: string): Scalar[] {
 }
 
 /** What a model of this type is to predict. Classes are the training rows' own values, ascending. */
-export function taskFor(type: ModelType, label: ValueColumn, train: RowList, name: string): Task {
-  if (taskOf(type) === 'classification') return { task: 'classification', classes: classesOf(label, train, name) };
+export function taskFor(type: ModelType, label: ValueColumn, train: RowList, name: string, task = taskOf(type)): Task {
+  if (task === 'classification') return { task: 'classification', classes: classesOf(label, train, name) };
   if (label.type === 'string' || label.type === 'date' || label.type === 'timestamp') {
     throw invalid('invalid_label', `${type} predicts a number, and the label ${name} is of type ${label.type}.`);
   }

@@ -1,8 +1,7 @@
 import { invalid, quoteValue } from '../../../shared/base/errors.ts';
 import { cellWriter, numberValue } from '../../../shared/model/frame/convert.ts';
 import { type NumberColumn, numberColumn } from '../../../shared/model/frame/types.ts';
-import { taskOf } from '../learners/index.ts';
-import { DEFAULTS, type Pipeline, type SplitSettings, seedOf } from '../pipeline/types.ts';
+import { DEFAULTS, type Pipeline, type SplitSettings, seedOf, taskOf } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
 import { type LoadedRows, MAX_CLASSES } from './load.ts';
 import { drawPerRow, hashRows, sortByHash, type ValueColumn } from './order.ts';
@@ -70,7 +69,7 @@ function randomKeys(pipeline: Pipeline, { inputs, label, by, identity }: LoadedR
     : { high: new Uint32Array(inputs.rows), low: allRows(inputs.rows) };
   // The sort is stable, so rows that share an identity take their draws in the order of their values.
   const draws = drawPerRow(identity ? sortByHash(rows.slice(), hashes) : rows, hashes, seed, false);
-  if (taskOf(pipeline.model.type) === 'classification') trainOnEveryClass(draws, rows, label);
+  if (taskOf(pipeline) === 'classification') trainOnEveryClass(draws, rows, label);
   return draws;
 }
 
