@@ -6,6 +6,7 @@ export interface DTypeField {
 }
 
 const DESCRIPTION = /^([<>|=]?)([biufcSaUOVMm?])(\d*)(\[\w+\])?$/;
+const HOLDS_OBJECTS = 1;
 const SIZES: Record<string, number[]> = {
   b: [1],
   i: [1, 2, 4, 8],
@@ -23,6 +24,8 @@ export class DType {
   /** In bytes. */
   size: number;
   bigEndian: boolean;
+  /** Its elements are, or have fields that are, Python objects. */
+  holdsObjects: boolean;
   /** Set on a record. */
   fields?: Map<string, DTypeField>;
   /** Set on a record's field that is itself an array. */
@@ -30,11 +33,12 @@ export class DType {
 
   /** From a description such as `f8` or `<U12`. */
   constructor(description: string) {
-    const [, order, letter, digits] = DESCRIPTION.exec(description) ?? [];
+    const [, order, letter, digits] = DESCRIPTION.exec(description.slice(0, 40)) ?? [];
     if (letter === undefined) throw new Malformed(`${JSON.stringify(description.slice(0, 40))} is no NumPy type`);
     this.kind = { '?': 'b', a: 'S' }[letter] ?? letter;
     this.size = this.kind === 'O' ? 8 : letter === '?' ? 1 : Number(digits) * (letter === 'U' ? 4 : 1);
     this.bigEndian = order === '>';
+    this.holdsObjects = this.kind === 'O';
     if (SIZES[this.kind]?.includes(this.size) === false) throw new Malformed(`${description} is no NumPy type`);
   }
 
@@ -53,7 +57,8 @@ export class DType {
   /** Takes what `numpy.dtype.__setstate__` takes. */
   setState(state: PyValue): void {
     if (!Array.isArray(state) || state.length < 8) throw new Malformed('a NumPy type has a state of the wrong form');
-    const [, order, subarray, names, fields, size] = state;
+    const [, order, subarray, names, fields, size, , flags] = state;
+    this.holdsObjects ||= typeof flags === 'number' && (flags & HOLDS_OBJECTS) !== 0;
     this.bigEndian = order === '>';
     if ('SUV'.includes(this.kind)) this.size = count(size);
     if (Array.isArray(subarray)) this.subarray = { dtype: asDType(subarray[0]), shape: asShape(subarray[1]) };
@@ -61,8 +66,9 @@ export class DType {
     this.fields = new Map(
       names.map((name) => {
         const field = fields.get(name);
-        if (!Array.isArray(field)) throw new Malformed('a NumPy record lacks one of its fields');
-        return [String(name), { dtype: asDType(field[0]), offset: count(field[1]) }];
+        if (typeof name !== 'string' || !Array.isArray(field))
+          throw new Malformed('a NumPy record lacks one of its fields');
+        return [name, { dtype: asDType(field[0]), offset: count(field[1]) }];
       }),
     );
   }

@@ -3,7 +3,7 @@ import { DType } from './dtype.ts';
 import { numberReader, valueReader } from './elements.ts';
 import { Malformed, type PyValue } from './values.ts';
 
-const product = (shape: readonly number[]): number => shape.reduce((size, length) => size * length, 1);
+export const product = (shape: readonly number[]): number => shape.reduce((size, length) => size * length, 1);
 
 /** The distance between neighbours along each axis, where elements are `size` apart. */
 function stridesOf(shape: readonly number[], size: number, fortran: boolean): number[] {
@@ -28,7 +28,7 @@ export class NdArray {
   fill(dtype: DType, shape: number[], data: Uint8Array | PyValue[], fortran: boolean): this {
     const listed = Array.isArray(data);
     const step = listed ? 1 : dtype.size;
-    if (!listed && dtype.kind === 'O') throw new Malformed('an array of objects holds raw bytes');
+    if (!listed && dtype.holdsObjects) throw new Malformed('an array of objects holds raw bytes');
     if (product(shape) * step !== data.length) throw new Malformed('an array does not hold what its shape says');
     // The type is copied because a pickle could change it again after this check.
     this.dtype = Object.assign(new DType('f8'), dtype);
@@ -40,6 +40,17 @@ export class NdArray {
 
   get size(): number {
     return product(this.shape);
+  }
+
+  /** Puts the axes in another order, in place. */
+  transpose(axes: readonly number[]): this {
+    const { shape, strides } = this;
+    if (axes.length !== shape.length || !shape.every((_, axis) => axes.includes(axis)) || Array.isArray(this.data)) {
+      throw new Malformed('an array has its axes in an impossible order');
+    }
+    this.shape = axes.map((axis) => shape[axis]);
+    this.strides = axes.map((axis) => strides[axis]);
+    return this;
   }
 
   /** One field of an array of records, without a copy. */

@@ -23,7 +23,7 @@ export type PyValue =
 
 export type PyDict = Map<PyValue, PyValue>;
 
-/** A class or function, known by name alone. Python 2's `__builtin__` is `builtins`, and `numpy._core` `numpy.core`. */
+/** A class or function, known by name alone. `canonicalName` gives each one spelling. */
 export class PyName {
   readonly module: string;
   readonly name: string;
