@@ -5,15 +5,11 @@ import { type Environment, openStore } from '../../shared/store/index.ts';
 
 /** For commands that only a registry can carry out. */
 export function openRegistry(env: Environment = process.env): RegistryClient {
-  if (env.FORESAIL_URL) return new RegistryClient(env.FORESAIL_URL, env.FORESAIL_TOKEN);
+  if (env.FORESAIL_URL) return new RegistryClient(env.FORESAIL_URL, env.FORESAIL_TOKEN, env);
   throw invalid(
     'registry_required',
     'This command works through a registry. Start one with `foresail up`, then set FORESAIL_URL and FORESAIL_TOKEN as it prints them.',
   );
-}
-
-export function isLoopback(url: string): boolean {
-  return /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
 }
 
 /** The registry's catalog where FORESAIL_URL names one, and otherwise the store's. */

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { ForesailError, messageOf } from '../../shared/base/errors.ts';
+import { printable, printableLine } from '../../shared/base/printable.ts';
 import { redact, redactJson } from '../../shared/base/redact.ts';
 import { printNote } from '../../shared/base/stderr.ts';
 
@@ -9,12 +10,12 @@ export interface OutputOptions {
 
 /** Prints a command's result: one line of JSON under --json, otherwise `describe`'s text. */
 export function printResult<T>(options: OutputOptions, value: T, describe: (value: T) => string): void {
-  process.stdout.write(`${options.json ? JSON.stringify(value) : describe(value)}\n`);
+  process.stdout.write(`${printable(options.json ? JSON.stringify(value) : describe(value))}\n`);
 }
 
 /** Columns padded to line up; the first row is usually the heading. */
 export function formatTable(rows: readonly (readonly unknown[])[]): string {
-  const cells = rows.map((row) => row.map((cell) => String(cell ?? '')));
+  const cells = rows.map((row) => row.map((cell) => printableLine(String(cell ?? ''))));
   const widths: number[] = [];
   for (const row of cells) {
     for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
@@ -45,5 +46,5 @@ export function printError(error: unknown, json: boolean): void {
     if (!message.includes(cause)) printNote(`  ${place ? `${place}: ` : ''}${cause}`);
   }
   if (process.env.FORESAIL_DEBUG && error instanceof Error) printNote(redact(error.stack ?? ''));
-  if (json) process.stdout.write(`${JSON.stringify({ error: { code, message, details } })}\n`);
+  if (json) process.stdout.write(`${printable(JSON.stringify({ error: { code, message, details } }))}\n`);
 }

@@ -18,8 +18,11 @@ const RESYNC_MS = 60_000;
 /** Whether something that no watch reports may have changed for this service. */
 async function needsAnotherLook({ resolver }: Context, { spec, status }: ScoringService): Promise<boolean> {
   if (status?.conditions?.some((condition) => condition.status !== 'True' || condition.type === 'Stalled')) return true;
-  const current = await resolver.lookUp(spec).catch(() => undefined);
-  return fingerprint(current) !== fingerprint(status?.resolved);
+  const current = await resolver.lookUp(spec, status).catch(() => undefined);
+  return (
+    fingerprint(current?.models) !== fingerprint(status?.resolved) ||
+    String(current?.notes) !== String(status?.notes ?? [])
+  );
 }
 
 async function poll(context: Context, queue: WorkQueue, term: AbortSignal): Promise<void> {

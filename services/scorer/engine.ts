@@ -104,7 +104,7 @@ export class Engine {
     this.primary = this.models[0];
     this.shadow = this.models.find((model) => model.role === 'shadow');
     this.limits = limits;
-    this.width = flatWidth(this.primary.model.inputs);
+    this.width = flatWidth(this.primary.inputs);
   }
 
   answer(task: ScoringTask): Answer {
@@ -113,7 +113,7 @@ export class Engine {
     try {
       const payload = task.compression ? { ...task, body: decompress(task, limits) } : task;
       // Positional input always follows the primary's order, whichever model answers.
-      const { records, encode } = PROTOCOLS[task.protocol].decode(payload, this.primary.model.inputs, limits);
+      const { records, encode } = PROTOCOLS[task.protocol].decode(payload, this.primary.inputs, limits);
       checkRowCount(records.length, limits);
       checkValueCount(records.length * this.width, limits);
       const scores = served.score(records);

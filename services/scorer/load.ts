@@ -12,6 +12,8 @@ export interface ModelSource {
   role: ModelRole;
   name: string;
   bundle: Bundle;
+  /** See `ScorerSettings.inputOrder`. */
+  inputOrder?: number[];
 }
 
 export interface LoadContext {
@@ -57,9 +59,9 @@ async function fetchPrimary(
 
 /** The primary model first, then the canary and the shadow where there are any. */
 export function fetchModels(settings: ScorerSettings, context: LoadContext): Promise<ModelSource[]> {
-  const { canary, canaryName, shadow, shadowName } = settings;
+  const { canary, canaryName, shadow, shadowName, inputOrder } = settings;
   return Promise.all([
-    fetchPrimary(settings, context),
+    fetchPrimary(settings, context).then((primary) => ({ ...primary, inputOrder })),
     ...(canary ? [fetchModel('canary', canary, canaryName, context)] : []),
     ...(shadow ? [fetchModel('shadow', shadow, shadowName, context)] : []),
   ]);

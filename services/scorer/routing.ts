@@ -1,4 +1,3 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import { ForesailError, invalid, quoteValue } from '../../shared/base/errors.ts';
 import { hashTerm } from '../../shared/model/stages/murmur3.ts';
 import type { ServedModel } from './served-model.ts';
@@ -7,6 +6,14 @@ import type { ServedModel } from './served-model.ts';
 export interface Address {
   name?: string;
   version?: string;
+}
+
+/** All that a caller can say about which model should answer. */
+export interface ModelChoice extends Address {
+  /** A role or a `name@version`. */
+  model?: string;
+  /** Requests with the same text here go to the same model. */
+  caller?: string;
 }
 
 /** Chooses between the primary model and the canary. A shadow never answers. */
@@ -34,10 +41,10 @@ export class Routing {
     throw new ForesailError('not-found', 'model_not_found', `This scorer serves ${this.names()}, not ${asked}.`);
   }
 
-  /** The position of the model that should answer: the one a header names, a caller's usual one, or one by chance. */
-  choose(headers: IncomingHttpHeaders, address: Address): number {
-    const candidates = this.addressed(address);
-    const picked = headers['x-foresail-model'] ?? headers['azureml-model-deployment'];
+  /** The position of the model that should answer: the one asked for, a caller's usual one, or one by chance. */
+  choose(choice: ModelChoice): number {
+    const candidates = this.addressed(choice);
+    const { model: picked, caller } = choice;
     if (picked !== undefined) {
       const model = candidates.find(({ role, name }) => picked === role || picked === name);
       if (model) return this.answering.indexOf(model);
@@ -47,7 +54,6 @@ export class Routing {
       );
     }
     if (candidates.length === 1) return this.answering.indexOf(candidates[0]);
-    const caller = headers['x-foresail-caller'];
     // Salted with the canary, so that each rollout tries other callers, and every pod agrees on which.
     const draw =
       caller === undefined ? Math.random() : (hashTerm(`${candidates[1].manifest} ${caller}`, false) >>> 0) / 2 ** 32;

@@ -1,8 +1,9 @@
 import { openBundle } from '../../shared/model/bundle/index.ts';
 import type { ModelRole, Profile } from '../../shared/model/drift/index.ts';
-import type { Scalar } from '../../shared/model/frame/types.ts';
+import type { Field, Scalar } from '../../shared/model/frame/types.ts';
 import { RecordScorer } from '../../shared/model/pipeline/record-scorer.ts';
 import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
+import { inOrder } from '../../shared/runtime/serving/input-order.ts';
 import type { ModelSource } from './load.ts';
 import { Tally } from './tally.ts';
 
@@ -12,6 +13,10 @@ export class ServedModel {
   readonly name: string;
   readonly manifest: string;
   readonly model: Model;
+  /** In the order of positional requests. */
+  readonly inputs: readonly Field[];
+  /** What its import had to assume. */
+  readonly warnings: string[] | undefined;
   readonly classes: Scalar[] | undefined;
   /** A made-up row that the model can score. */
   readonly example: Record<string, unknown>;
@@ -20,12 +25,14 @@ export class ServedModel {
   readonly tally: Tally;
   private readonly scorer: RecordScorer;
 
-  constructor({ role, name, bundle }: ModelSource, countInputs: boolean) {
+  constructor({ role, name, bundle, inputOrder }: ModelSource, countInputs: boolean) {
     const { model, info, attachments, probes } = openBundle(bundle);
     this.role = role;
     this.name = name;
     this.manifest = bundle.id;
     this.model = model;
+    this.inputs = inOrder(model.inputs, inputOrder);
+    this.warnings = info.warnings;
     this.classes = model.output.task === 'classification' ? model.output.classes : undefined;
     this.example = probes[0].row;
     this.prepare = info.prepare;

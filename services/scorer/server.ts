@@ -3,9 +3,10 @@ import type { Catalog } from '../../shared/catalog/index.ts';
 import type { ScorerStats } from '../../shared/model/drift/index.ts';
 import { type Logger, listen } from '../../shared/runtime/http/index.ts';
 import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
+import { ScorerCore } from './core.ts';
 import { deploy } from './deployment.ts';
 import { createApp } from './http/app.ts';
-import type { ScorerContext } from './http/context.ts';
+import { allowOrigins } from './http/origins.ts';
 import { openKeys } from './keys.ts';
 import { limitsOf } from './limits.ts';
 import { fetchModels, type ModelSource } from './load.ts';
@@ -44,13 +45,15 @@ export async function startServer(
 ): Promise<RunningServer & { collector: ScorerMetrics }> {
   const keys = await openKeys(settings, log);
   const metrics = new ScorerMetrics(settings.service);
-  const context: ScorerContext = { keys, limits: limitsOf(settings), metrics, log, draining: false };
-  const listener = await listen(createApp(context), { ...settings, port: settings.port ?? 0 });
+  const core = new ScorerCore(keys, limitsOf(settings), metrics, log);
+  const app = createApp(core);
+  const handler = settings.allowedOrigins?.length ? await allowOrigins(settings.allowedOrigins, app) : app;
+  const listener = await listen(handler, { ...settings, port: settings.port ?? 0 });
   const closing = new AbortController();
 
   async function load(): Promise<Readiness> {
-    context.deployment = deploy(await fetch(closing.signal), settings, metrics, log);
-    const [{ name, manifest }] = context.deployment.models;
+    core.deployment = deploy(await fetch(closing.signal), settings, metrics, log);
+    const [{ name, manifest }] = core.deployment.models;
     return { model: name, manifest };
   }
 
@@ -61,13 +64,13 @@ export async function startServer(
     metrics: () => metrics.registry.metrics(),
     stats: async () => metrics.stats(),
     drain() {
-      context.draining = true;
+      core.draining = true;
       listener.retire();
     },
     async close() {
       closing.abort();
       await listener.close();
-      await Promise.all([context.deployment?.inline.close(), context.deployment?.bulk.close()]);
+      await Promise.all([core.deployment?.inline.close(), core.deployment?.bulk.close()]);
       keys.close();
       metrics.close();
     },

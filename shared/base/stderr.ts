@@ -1,8 +1,9 @@
+import { printable, printableLine } from './printable.ts';
 import type { Progress } from './progress.ts';
 
 /** A remark on standard error, where it cannot spoil piped output. */
 export function printNote(text: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${text}\n`);
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${printable(text)}\n`);
 }
 
 /** Progress on standard error: a line per step, updated in place on a terminal and every few seconds in a log. */
@@ -16,6 +17,6 @@ export function stderrProgress(): Progress {
     [current, shownAt] = [step, Date.now()];
     const count = [done, total].flatMap((value) => value?.toLocaleString('en-US') ?? []).join(' of ');
     const replace = continues && process.stderr.isTTY ? '\x1b[A\r\x1b[K' : '';
-    process.stderr.write(`${replace}${step}${count ? `: ${count}` : ''}\n`);
+    process.stderr.write(`${replace}${printableLine(step)}${count ? `: ${count}` : ''}\n`);
   };
 }

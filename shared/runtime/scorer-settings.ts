@@ -8,6 +8,8 @@ export interface ScorerSettings {
   modelName?: string;
   /** An exported bundle's folder, in place of `model`. */
   bundle?: string;
+  /** Which input of the main model each value of a positional request is, counted from 0. Default: its own order. */
+  inputOrder?: number[];
   canary?: string;
   canaryName?: string;
   canaryPercent?: number;
@@ -18,6 +20,8 @@ export interface ScorerSettings {
   keys?: string[];
   /** Each file in it holds a key. It is read again every second, so keys change without a restart. */
   keysFolder?: string;
+  /** Web pages that may call from a browser, such as `https://app.example.com`, or `*`. Default: none. */
+  allowedOrigins?: string[];
   host?: string;
   port?: number;
   metricsPort?: number;
@@ -34,12 +38,13 @@ export interface ScorerSettings {
   drift?: 'on' | 'off';
 }
 
-type Form = 'text' | 'list' | 'switch' | 'percent' | readonly [least: number, most: number];
+type Form = 'text' | 'list' | 'positions' | 'origins' | 'switch' | 'percent' | readonly [least: number, most: number];
 
 const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form]> = {
   model: ['FORESAIL_MODEL', 'text'],
   modelName: ['FORESAIL_MODEL_NAME', 'text'],
   bundle: ['FORESAIL_BUNDLE', 'text'],
+  inputOrder: ['FORESAIL_INPUT_ORDER', 'positions'],
   canary: ['FORESAIL_CANARY', 'text'],
   canaryName: ['FORESAIL_CANARY_NAME', 'text'],
   canaryPercent: ['FORESAIL_CANARY_PERCENT', 'percent'],
@@ -48,6 +53,7 @@ const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form
   service: ['FORESAIL_SERVICE', 'text'],
   keys: ['FORESAIL_KEYS', 'list'],
   keysFolder: ['FORESAIL_KEYS_FOLDER', 'text'],
+  allowedOrigins: ['FORESAIL_ALLOWED_ORIGINS', 'origins'],
   host: ['FORESAIL_HOST', 'text'],
   port: ['FORESAIL_PORT', [0, 65_535]],
   metricsPort: ['FORESAIL_METRICS_PORT', [0, 65_535]],
@@ -66,17 +72,30 @@ export function scorerEnvironment(settings: ScorerSettings): Record<string, stri
   return Object.fromEntries(given.map(([key, value]) => [VARIABLES[key as keyof ScorerSettings][0], String(value)]));
 }
 
-function parse(name: string, form: Form, text: string): string | string[] | number {
+/** An origin as a browser sends it: in lower case, with no path and no final slash. */
+export const ORIGIN_PATTERN = '^([*]|[a-z][a-z0-9+.-]*://[^/,*?#A-Z ]+)$';
+export const ORIGIN_RULE = 'an origin in lower case with no path, such as https://app.example.com, or *';
+
+function splitList(text: string): string[] {
+  return text.split(',').flatMap((item) => item.trim() || []);
+}
+
+export function parseOrigins(name: string, text: string): string[] {
+  const origins = splitList(text);
+  const wrong = origins.find((origin) => !new RegExp(ORIGIN_PATTERN).test(origin));
+  if (wrong === undefined) return origins;
+  throw invalid('invalid_setting', `${name} holds "${wrong}"; give ${ORIGIN_RULE}.`);
+}
+
+function parse(name: string, form: Form, text: string): string | string[] | number | number[] {
   if (form === 'text') return text;
   if (form === 'switch') {
     if (text === 'on' || text === 'off') return text;
     throw invalid('invalid_setting', `${name} is "${text}"; give on or off.`);
   }
-  if (form === 'list')
-    return text
-      .split(',')
-      .map((item) => item.trim())
-      .filter(Boolean);
+  if (form === 'list') return splitList(text);
+  if (form === 'positions') return splitList(text).map(Number);
+  if (form === 'origins') return parseOrigins(name, text);
   const value = Number(text);
   if (form === 'percent') {
     if (value >= 0 && value <= 100) return value;

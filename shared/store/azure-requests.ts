@@ -44,6 +44,10 @@ function explain(location: string, error: unknown, timedOut: boolean): ForesailE
     const message = `Storage at ${location} refused our credentials: ${answered}. Check the key, the SAS token's permissions and expiry, or the identity's role.`;
     return new ForesailError('unavailable', 'storage_denied', message);
   }
+  if (status === 404 && !codeOf(error)) {
+    const message = `Storage at ${location} is unavailable: the answer was a 404 without Azure's error code. Check the endpoint, and any proxy on the way.`;
+    return new ForesailError('unavailable', 'storage_unavailable', message);
+  }
   const cause = timedOut ? 'it did not answer in time' : status >= 300 ? answered : redact(messageOf(error));
   // The SDK's error holds the signed request, so it is never attached as a cause.
   return new ForesailError('unavailable', 'storage_unavailable', `Storage at ${location} is unavailable: ${cause}.`);

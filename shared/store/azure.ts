@@ -2,7 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import type { BlobServiceClient, BlockBlobClient, ContainerClient } from '@azure/storage-blob';
+import type {
+  BlobGetPropertiesResponse,
+  BlobServiceClient,
+  BlockBlobClient,
+  ContainerClient,
+} from '@azure/storage-blob';
 import { mapConcurrently } from '../base/concurrency.ts';
 import { ForesailError, invalid } from '../base/errors.ts';
 import { type Attempt, codeOf, statusOf, withRetries } from './azure-requests.ts';
@@ -27,9 +32,24 @@ const BLOCKS_AT_ONCE = 4;
 const bare = (etag = ''): string => etag.replaceAll('"', '');
 const quoted = (etag?: string): string | undefined => (etag === undefined ? undefined : `"${etag}"`);
 
+/** A 404 without one of Azure's own codes comes from a proxy or from another server, and says nothing of the blob. */
+function isAbsence(error: unknown): boolean {
+  return statusOf(error) === 404 && ['BlobNotFound', 'ContainerNotFound'].includes(codeOf(error) ?? '');
+}
+
 function absent(error: unknown): undefined {
-  if (statusOf(error) !== 404) throw error;
+  if (!isAbsence(error)) throw error;
   return undefined;
+}
+
+/** A proxy's sign-in page comes with status 200, and would pass for a blob, an empty listing or a finished write. */
+function fromStorage<Reply extends { requestId?: string }>(reply: Reply): Reply {
+  if (reply.requestId) return reply;
+  throw new Error('what answered is not blob storage, but perhaps a proxy');
+}
+
+function properties(blob: BlockBlobClient, abortSignal: AbortSignal): Promise<BlobGetPropertiesResponse | undefined> {
+  return blob.getProperties({ abortSignal }).then(fromStorage, absent);
 }
 
 function blockOffsets(size: number): number[] {
@@ -58,7 +78,7 @@ export class AzureStore implements Store {
 
   head(key: string): Promise<ObjectInfo | undefined> {
     return this.onBlob(key, async (blob, { abortSignal }) => {
-      const found = await blob.getProperties({ abortSignal }).catch(absent);
+      const found = await properties(blob, abortSignal);
       return (
         found && { key, size: found.contentLength ?? 0, etag: bare(found.etag), modified: found.lastModified as Date }
       );
@@ -72,13 +92,13 @@ export class AzureStore implements Store {
     return this.onBlob(key, async (blob, { abortSignal, repeated, expect }) => {
       expect(body.length);
       try {
-        const send = () => blob.upload(body, body.length, { conditions, metadata, abortSignal });
+        const send = () => blob.upload(body, body.length, { conditions, metadata, abortSignal }).then(fromStorage);
         return { etag: bare((await this.inContainer(send, abortSignal)).etag) };
       } catch (error) {
         if (!['ConditionNotMet', 'BlobAlreadyExists', 'BlobNotFound'].includes(codeOf(error) ?? '')) throw error;
       }
       // The write that beat this one may be our own, whose reply was lost.
-      const current = repeated ? await blob.getProperties({ abortSignal }).catch(absent) : undefined;
+      const current = repeated ? await properties(blob, abortSignal) : undefined;
       if (current?.metadata?.writer === metadata.writer) return { etag: bare(current.etag) };
       throw conditionFailed(key);
     });
@@ -89,8 +109,8 @@ export class AzureStore implements Store {
       try {
         await blob.delete({ conditions: { ifMatch: quoted(ifMatch) }, deleteSnapshots: 'include', abortSignal });
       } catch (error) {
-        if (statusOf(error) !== 404 && codeOf(error) !== 'ConditionNotMet') throw error;
-        if (ifMatch === undefined || (repeated && !(await blob.exists({ abortSignal })))) return;
+        if (!isAbsence(error) && codeOf(error) !== 'ConditionNotMet') throw error;
+        if (ifMatch === undefined || (repeated && !(await properties(blob, abortSignal)))) return;
         throw conditionFailed(key);
       }
     });
@@ -107,7 +127,7 @@ export class AzureStore implements Store {
         throw invalid('invalid_cursor', 'The cursor is not one that this listing gave.');
       });
       if (!first || first.done) return { objects: [] };
-      const objects = first.value.segment.blobItems.map(({ name, properties }) => ({
+      const objects = fromStorage(first.value).segment.blobItems.map(({ name, properties }) => ({
         key: name.slice(this.prefix.length),
         size: properties.contentLength ?? 0,
         etag: bare(properties.etag),
@@ -160,7 +180,9 @@ export class AzureStore implements Store {
   }
 
   private async read(blob: BlockBlobClient, attempt: Attempt, offset = 0, count?: number): Promise<StoredObject> {
-    const reply = await blob.download(offset, count, { abortSignal: attempt.abortSignal, maxRetryRequests: 0 });
+    const reply = await blob
+      .download(offset, count, { abortSignal: attempt.abortSignal, maxRetryRequests: 0 })
+      .then(fromStorage);
     attempt.expect(reply.contentLength ?? 0);
     return { data: await buffer(reply.readableStreamBody as NodeJS.ReadableStream), etag: bare(reply.etag) };
   }

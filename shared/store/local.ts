@@ -1,5 +1,5 @@
 import type { BigIntStats } from 'node:fs';
-import { copyFile, type FileHandle, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { copyFile, type FileHandle, lstat, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { ForesailError, invalid, messageOf } from '../base/errors.ts';
 import { checkKey, checkPrefix } from './keys.ts';
@@ -56,11 +56,11 @@ export class LocalStore implements Store {
       const stats = await file.stat({ bigint: true });
       return stats.isFile() ? { data: await file.readFile(), etag: etagOf(stats) } : undefined;
     });
-    return this.explained(read.catch(absent));
+    return this.explained(read.catch(this.missing));
   }
 
   async head(key: string): Promise<ObjectInfo | undefined> {
-    const stats = await this.explained(stat(this.path(key), { bigint: true }).catch(absent));
+    const stats = await this.explained(stat(this.path(key), { bigint: true }).catch(this.missing));
     return stats?.isFile() ? { key, size: Number(stats.size), etag: etagOf(stats), modified: stats.mtime } : undefined;
   }
 
@@ -93,7 +93,7 @@ export class LocalStore implements Store {
     const start = checkPrefix(prefix).slice(0, prefix.lastIndexOf('/') + 1);
     const keys: string[] = [];
     const walk = async (folder: string): Promise<void> => {
-      const entries = (await readdir(join(this.location, folder), { withFileTypes: true }).catch(absent)) ?? [];
+      const entries = (await readdir(join(this.location, folder), { withFileTypes: true }).catch(this.missing)) ?? [];
       for (const key of entries.map((entry) => `${folder}${entry.name}${entry.isDirectory() ? '/' : ''}`).sort()) {
         if (keys.length > limit) return;
         if (!key.startsWith(prefix) || key.startsWith(`${WORK_FOLDER}/`)) continue;
@@ -116,6 +116,15 @@ export class LocalStore implements Store {
       if (stats && stats.mtime < cutoff) await rm(join(folder, name), { recursive: true, force: true });
     }
   }
+
+  /** An object is absent only if the store is a folder or is yet to be made: not a file, or a link to a lost volume. */
+  private readonly missing = async (error: unknown): Promise<undefined> => {
+    absent(error);
+    const root = await lstat(this.location).catch(ignoring('ENOENT'));
+    if (root && !root.isDirectory() && !(await stat(this.location)).isDirectory())
+      throw new Error('it is not a folder');
+    return undefined;
+  };
 
   private path(key: string): string {
     if (key.split('/')[0] === WORK_FOLDER) throw invalid('invalid_key', `"${WORK_FOLDER}" is the store's own folder.`);

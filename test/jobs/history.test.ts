@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { tendJobs } from '../../services/registry/jobs/dispatch.ts';
+import { reconcileJobs } from '../../services/registry/jobs/dispatch.ts';
 import { Triggers } from '../../services/registry/jobs/triggers.ts';
 import { Watcher } from '../../services/registry/jobs/watcher.ts';
 import { allItems, newRunId, StoreCatalog } from '../../shared/catalog/index.ts';
@@ -49,7 +49,7 @@ describe('with 5,000 jobs in the history', async () => {
   it('a page, the running jobs and a pass of the scheduler read nothing else', async () => {
     expect(await costOf(store, () => jobStore.list({ limit: 20 }))).toEqual({ listings: 1, reads: 20 });
     expect(await costOf(store, () => jobStore.list({ status: 'running' }))).toEqual({ listings: 1, reads: 2 });
-    const pass = () => tendJobs(jobStore, runtime, createLogger('test', 'silent'));
+    const pass = () => reconcileJobs(jobStore, runtime, createLogger('test', 'silent'));
     expect(await costOf(store, pass)).toEqual({ listings: 1, reads: 2 });
     const running = await allItems((page) => jobStore.list({ ...page, limit: 1, status: 'running' }));
     expect(idsOf(running)).toEqual([jobs[1].id, jobs[0].id]);

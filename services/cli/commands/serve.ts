@@ -2,12 +2,15 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { ForesailError } from '../../../shared/base/errors.ts';
-import { readScorerSettings, type ScorerSettings } from '../../../shared/runtime/scorer-settings.ts';
+import { parseOrigins, readScorerSettings, type ScorerSettings } from '../../../shared/runtime/scorer-settings.ts';
 import { wholeNumber } from '../arguments.ts';
 import { type OutputOptions, printResult } from '../output.ts';
 
 type ServeOptions = OutputOptions &
-  Pick<ScorerSettings, 'port' | 'host' | 'metricsPort' | 'workers' | 'canary' | 'canaryPercent' | 'shadow'>;
+  Pick<
+    ScorerSettings,
+    'port' | 'host' | 'metricsPort' | 'workers' | 'canary' | 'canaryPercent' | 'shadow' | 'allowedOrigins'
+  >;
 
 const DEFAULT_PORT = 8080;
 
@@ -58,5 +61,8 @@ export function register(program: Command): void {
     .option('--canary <ref>', 'a second model that answers a share of requests')
     .option('--canary-percent <n>', "the canary's share (default: 0)", wholeNumber(0, 100))
     .option('--shadow <ref>', 'a model that scores the same rows, for comparison only')
+    .option('--allowed-origins <list>', 'web pages that may call from a browser, between commas', (text) =>
+      parseOrigins('--allowed-origins', text),
+    )
     .action(serve);
 }

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { parseOrigins } from '../../../shared/runtime/scorer-settings.ts';
 import { wholeNumber } from '../arguments.ts';
 import type { OutputOptions } from '../output.ts';
 
@@ -22,6 +23,7 @@ export interface SpecOptions {
   workers?: number;
   nodeSelector?: Record<string, string | null>;
   port?: number;
+  allowedOrigins?: string[];
 }
 
 function percentage(text: string): number {
@@ -59,6 +61,9 @@ export function withPodOptions(command: Command): Command {
     .option('--memory <quantity>', 'memory that each pod requests and is limited to, such as 2Gi')
     .option('--workers <count>', 'scoring processes in each replica (default: one per CPU)', wholeNumber(1))
     .option('--node-selector <label=value>', 'run only on nodes with this label; repeatable', label)
+    .option('--allowed-origins <list>', 'web pages that may call from a browser, between commas; "" for none', (text) =>
+      parseOrigins('--allowed-origins', text),
+    )
     .option('--port <port>', "off Kubernetes: the port in the service's URL", wholeNumber(1, 65_535));
 }
 
@@ -83,5 +88,6 @@ export function specFrom(options: SpecOptions, defaultPercent?: number): object 
     resources: cpu || memory ? { requests: { cpu, memory }, limits: memory ? { memory } : undefined } : undefined,
     placement: nodeSelector && { nodeSelector },
     port: options.port,
+    allowedOrigins: options.allowedOrigins,
   };
 }

@@ -1,5 +1,5 @@
+import { isLoopback } from '../../../shared/base/proxy.ts';
 import type { Service } from '../../../shared/runtime/serving/status.ts';
-import { isLoopback } from '../access.ts';
 
 export interface Usage {
   /** The service's own address, without a path. */

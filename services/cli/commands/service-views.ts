@@ -1,3 +1,4 @@
+import { parseReference } from '../../../shared/catalog/names.ts';
 import type { ColumnDrift, ModelTraffic } from '../../../shared/model/drift/index.ts';
 import type { TrafficReport } from '../../../shared/runtime/serving/reports.ts';
 import { replicaRange } from '../../../shared/runtime/serving/spec.ts';
@@ -21,17 +22,30 @@ export function describeServices(items: Service[]): string {
     const models = serving ? describeModels(serving) : '-';
     return [service.name, service.spec.model, models, stateOf(service), `${readyReplicas}/${replicas}`, url];
   });
-  return formatTable([['NAME', 'MODEL', 'SERVING', 'STATE', 'READY', 'URL'], ...rows]);
+  const notes = items.flatMap(({ name, status }) => (status.notes ?? []).map((note) => `\n${name}: ${note}`));
+  return formatTable([['NAME', 'MODEL', 'SERVING', 'STATE', 'READY', 'URL'], ...rows]) + notes.join('');
+}
+
+/** Says that the service will change by itself, and how to stop that. */
+function describeFollowing({ name, spec, status }: Service): string {
+  const ref = parseReference(spec.model);
+  if ('manifest' in ref || ref.version !== undefined) return '';
+  const when = ref.alias
+    ? 'whenever that alias moves'
+    : 'to each new version, unless it lost its promotion or failed a gate';
+  const current = status.resolved?.model.name;
+  const version = current?.startsWith(`${ref.name}@`) ? current : `${ref.name}@VERSION`;
+  const pin = `To pin it: foresail service update ${name} --model ${version}`;
+  return [``, `It follows ${spec.model}. It rolls ${when}. ${pin}`, ...(status.notes ?? [])].join('\n');
 }
 
 export function describeChange(service: Service): string {
-  const { name, spec, status } = service;
+  const { name, status } = service;
   if (progressOf(service).state !== 'ready' || !status.serving) {
-    return `Asked for the change. \`foresail service show ${name}\` says how far it is.`;
+    return `Asked for the change. \`foresail service show ${name}\` says how far it is.${describeFollowing(service)}`;
   }
-  const following = spec.model === status.serving.model.name ? '' : `\nIt follows ${spec.model}.`;
   const replicas = status.readyReplicas === 1 ? '1 replica' : `${status.readyReplicas} replicas`;
-  return `${name} serves ${describeModels(status.serving)} on ${replicas} at ${status.url}/score${following}`;
+  return `${name} serves ${describeModels(status.serving)} on ${replicas} at ${status.url}/score${describeFollowing(service)}`;
 }
 
 function describeState(service: Service): string {
@@ -46,6 +60,7 @@ function describeState(service: Service): string {
     ['Canary', spec.canary && `${spec.canary.model} at ${spec.canary.percent}%`],
     ['Shadow', spec.shadow?.model],
     ['Serving', status.serving && describeModels(status.serving)],
+    ...(status.notes ?? []).map((note) => ['Note', note]),
     ['Manifest', status.serving?.model.manifest],
     ['Replicas', `${status.readyReplicas ?? 0} of ${status.replicas ?? 0} ready${scaling}`],
     [

@@ -2,12 +2,12 @@ import { createReadStream } from 'node:fs';
 import { ForesailError } from '../../../shared/base/errors.ts';
 import { sha256 } from '../../../shared/base/hash.ts';
 import type { Progress } from '../../../shared/base/progress.ts';
+import { isLoopback } from '../../../shared/base/proxy.ts';
 import { apiPath, type RegistryClient } from '../../../shared/catalog/client/index.ts';
 import type { Job, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
 import { UPLOAD_BLOCK_BYTES, UPLOAD_SCHEME, type UploadListing } from '../../../shared/catalog/jobs/uploads.ts';
 import { isRemote } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
-import { isLoopback } from '../access.ts';
 import type { JobClient } from './client.ts';
 
 const BLOCK_TIMEOUT_MS = 300_000;

@@ -67,15 +67,16 @@ function spreadOut(service: ScoringService): V1TopologySpreadConstraint[] {
 
 /** Has no `replicas`: that field is the autoscaler's. */
 export function deploymentFor(service: ScoringService, models: PinnedModels, installation: Installation): V1Deployment {
-  const { model, canary, shadow } = models;
+  const { model, canary, shadow, inputOrder } = models;
   // Written field by field, since any change of this text replaces the pods and a stored status has its keys sorted.
-  const annotation = JSON.stringify({ model, canary, shadow }, [
+  const annotation = JSON.stringify({ model, canary, shadow, inputOrder }, [
     'model',
     'canary',
     'shadow',
     'name',
     'manifest',
     'percent',
+    'inputOrder',
   ]);
   return {
     ...typeOf(KINDS.deployment),

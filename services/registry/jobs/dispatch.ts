@@ -20,7 +20,7 @@ async function reconcile(jobStore: JobStore, runtime: JobRuntime, id: string): P
 }
 
 /** One pass over the open jobs, oldest first. Trouble with one does not hold up the rest. */
-export async function tendJobs(jobStore: JobStore, runtime: JobRuntime, log: Logger): Promise<void> {
+export async function reconcileJobs(jobStore: JobStore, runtime: JobRuntime, log: Logger): Promise<void> {
   for (const id of await jobStore.openIds()) {
     await reconcile(jobStore, runtime, id).catch((error) =>
       log.warn({ job: id, cause: messageOf(error) }, 'cannot reconcile a job'),

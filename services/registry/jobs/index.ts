@@ -8,7 +8,7 @@ import type { Logger } from '../../../shared/runtime/http/index.ts';
 import type { Cluster, Installation } from '../../../shared/runtime/kubernetes/index.ts';
 import type { Environment, Store } from '../../../shared/store/index.ts';
 import type { Feature } from '../server.ts';
-import { tendJobs } from './dispatch.ts';
+import { reconcileJobs } from './dispatch.ts';
 import { jobRoutes, uploadRoutes } from './job-routes.ts';
 import { KubernetesJobRuntime } from './kubernetes-runtime.ts';
 import { LocalJobRuntime } from './local-runtime.ts';
@@ -57,7 +57,7 @@ function apiOver(jobStore: JobStore, log: Logger, makeRuntime: (wake: () => void
     },
     start() {
       loops = [
-        repeat('reconcile jobs', PASS_MS, () => tendJobs(jobStore, runtime, log)),
+        repeat('reconcile jobs', PASS_MS, () => reconcileJobs(jobStore, runtime, log)),
         repeat('keep schedules', PASS_MS, () => runtime.keepSchedules(schedules)),
         repeat('watch blobs', PASS_MS, async () => watcher.look(await watches())),
         repeat('remove old uploads', SWEEP_MS, () => removeOldUploads(jobStore.store)),

@@ -1,6 +1,7 @@
 import { ForesailError } from '../../../shared/base/errors.ts';
 import type { Version } from '../../../shared/catalog/index.ts';
 import { newSecret } from '../../../shared/runtime/http/index.ts';
+import { inOrder } from '../../../shared/runtime/serving/input-order.ts';
 import type { KeyName, KeysReport } from '../../../shared/runtime/serving/keys.ts';
 import type { InputsReport } from '../../../shared/runtime/serving/reports.ts';
 import type { ModelResolver } from '../../../shared/runtime/serving/resolver.ts';
@@ -34,11 +35,11 @@ export class Services {
 
   rollBack(name: string): Promise<Service> {
     return this.change(name, async (service) => {
-      const wanted = await this.resolver.catalog.resolve(service.spec.model).catch((error) => {
+      const wanted = await this.resolver.lookUp({ model: service.spec.model }, service.status).catch((error) => {
         if (error instanceof ForesailError && error.kind !== 'unavailable') return undefined;
         throw error;
       });
-      return rolledBack(service, wanted?.model);
+      return rolledBack(service, wanted?.models.model.name);
     });
   }
 
@@ -63,9 +64,10 @@ export class Services {
   /** The main model's inputs, with a record that it scores. */
   async inputs(name: string): Promise<InputsReport> {
     const { serving, resolved } = (await this.runtime.get(name)).status;
-    const model = (serving ?? resolved)?.model;
+    const { model, inputOrder } = serving ?? resolved ?? {};
     if (!model) throw new ForesailError('unavailable', 'service_not_ready', `The service "${name}" has no model yet.`);
-    return { model: model.name, ...(await this.resolver.check(model)) };
+    const checked = await this.resolver.check(model);
+    return { model: model.name, ...checked, inputs: inOrder(checked.inputs, inputOrder) };
   }
 
   /** Services whose spec names this very version. Holds cover the rest, but only once a service has been taken up. */
@@ -79,7 +81,7 @@ export class Services {
   private change(name: string, next: (service: Service) => ServiceSpec | Promise<ServiceSpec>): Promise<Service> {
     return this.runtime.update(name, async (service) => {
       const spec = await next(service);
-      if (namesAnotherModel(service.spec, spec)) await this.resolver.resolve(spec);
+      if (namesAnotherModel(service.spec, spec)) await this.resolver.resolve(spec, service.status);
       return spec;
     });
   }

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { bodyTooLarge, type Limits } from '../limits.ts';
-import { OVERLOADED } from './context.ts';
+import { OVERLOADED } from '../refusals.ts';
 
 /** Bodies still arriving may add up to this many of the largest allowed. */
 const MAX_ARRIVING_BODIES = 4;

@@ -1,37 +1,33 @@
-import { ForesailError } from '../../../shared/base/errors.ts';
 import { packageVersion } from '../../../shared/base/paths.ts';
+import type { ScorerCore } from '../core.ts';
 import type { Deployment } from '../deployment.ts';
+import { describeInputs, openApi } from '../describe.ts';
 import { modelMetadata } from '../protocols/inference.ts';
 import type { Address } from '../routing.ts';
-import { NOT_READY, type ScorerContext } from './context.ts';
-import { describeInputs, openApi } from './describe.ts';
-import type { ScoringRoute } from './scoring.ts';
+import type { Route } from './call.ts';
 
-export interface ProbeRoute extends ScoringRoute {
-  answer(context: ScorerContext): object;
+export interface ProbeRoute extends Route {
+  answer(core: ScorerCore): object;
 }
 
-export interface KeyedRoute extends ScoringRoute {
-  answer(deployment: Deployment, address: Address, context: ScorerContext): object;
+export interface KeyedRoute extends Route {
+  answer(deployment: Deployment, address: Address, core: ScorerCore): object;
 }
 
-export const SCORE: ScoringRoute = { path: '/score', protocol: 'native' };
+export const SCORE: Route = { path: '/score', protocol: 'native' };
 
 const MODEL_PATHS = ['/v2/models/:name', '/v2/models/:name/versions/:version'];
 
 /** POST, behind a key. */
-export const SCORING_ROUTES: ScoringRoute[] = [
+export const SCORING_ROUTES: Route[] = [
   SCORE,
   { path: '/invocations', protocol: 'mlflow' },
   { path: '/api/v1/service/:name/score', protocol: 'azureMl' },
-  ...MODEL_PATHS.map((path): ScoringRoute => ({ path: `${path}/infer`, protocol: 'inference' })),
+  ...MODEL_PATHS.map((path): Route => ({ path: `${path}/infer`, protocol: 'inference' })),
 ];
 
-const DRAINING = new ForesailError('unavailable', 'shutting_down', 'The scorer is shutting down.');
-
-function readiness({ deployment, draining }: ScorerContext): object {
-  if (draining) throw DRAINING;
-  if (!deployment) throw NOT_READY;
+function readiness(core: ScorerCore): object {
+  core.requireReady();
   return { ready: true };
 }
 

@@ -1,29 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ForesailError, quoteValue } from '../../../shared/base/errors.ts';
-import type { Deployment } from '../deployment.ts';
-import { failureReply, type ScoringTask } from '../engine.ts';
-import type { Lane } from '../lanes/lane.ts';
-import { bodyTooLarge } from '../limits.ts';
-import type { ProtocolName } from '../protocols/index.ts';
-import type { Address } from '../routing.ts';
+import { bearerToken } from '../../../shared/runtime/http/index.ts';
+import type { ScorerCore } from '../core.ts';
+import type { ScoringTask } from '../engine.ts';
+import type { Address, ModelChoice } from '../routing.ts';
 import { BodyReader } from './body.ts';
-import { admit, OVERLOADED, type ScorerContext } from './context.ts';
-import type { Exchange, Responder } from './responder.ts';
-
-export interface ScoringRoute {
-  path: string;
-  protocol: ProtocolName;
-}
+import { HttpCall, type Route } from './call.ts';
 
 export type ScoringHandler = (
-  route: ScoringRoute,
+  route: Route,
   request: IncomingMessage,
   response: ServerResponse,
   address: Address,
 ) => void;
-
-/** Bodies up to this size take well under a millisecond, less than handing them to another thread would save. */
-const MAX_INLINE_BYTES = 32 * 1024;
 
 function compressionOf({ headers }: IncomingMessage): ScoringTask['compression'] {
   const encoding = headers['content-encoding']?.toLowerCase();
@@ -33,56 +22,33 @@ function compressionOf({ headers }: IncomingMessage): ScoringTask['compression']
   throw new ForesailError('unsupported-media', 'unsupported_media_type', message);
 }
 
-/** Throws if the request's lane is full. */
-function laneFor({ inline, bulk }: Deployment, size: number, compression: ScoringTask['compression']): Lane {
-  const lane = size > MAX_INLINE_BYTES || compression ? bulk : inline;
-  if (lane.overloaded) throw OVERLOADED;
-  return lane;
+function choiceOf({ headers }: IncomingMessage, { name, version }: Address): ModelChoice {
+  const model = (headers['x-foresail-model'] ?? headers['azureml-model-deployment']) as string | undefined;
+  return { name, version, model, caller: headers['x-foresail-caller'] as string | undefined };
 }
 
-/** The way of every scoring request. Whatever can be refused from the headers is refused before the body is kept. */
-export function scoringHandler(context: ScorerContext, responder: Responder): ScoringHandler {
-  const { limits, metrics } = context;
-  const bodies = new BodyReader(limits);
-
-  function refuse(exchange: Exchange, protocol: ProtocolName, error: unknown): void {
-    if (error === OVERLOADED) metrics.shed.inc();
-    responder.send(exchange, failureReply(protocol, error));
-  }
-
-  return ({ path, protocol }, request, response, address) => {
-    const exchange: Exchange = { response, route: path, started: performance.now(), model: undefined };
+/** Handles every scoring route. Whatever can be refused from the headers is refused before the body is kept. */
+export function scoringHandler(core: ScorerCore): ScoringHandler {
+  const bodies = new BodyReader(core.limits);
+  return (route, request, response, address) => {
+    const call = new HttpCall(route, response);
     const { headers } = request;
     try {
-      const deployment = admit(context, request);
-      const model = deployment.routing.choose(headers, address);
+      core.authorize(bearerToken(request));
       const compression = compressionOf(request);
-      const stated = Number(headers['content-length'] ?? 0);
-      if (stated > limits.maxBodyBytes) throw bodyTooLarge(limits);
-      laneFor(deployment, stated, compression);
-
+      const model = core.admit(choiceOf(request, address), Number(headers['content-length'] ?? 0), compression);
       bodies.read(request, (body) => {
         try {
           if (body instanceof Error) throw body;
           const jsonLength = headers['inference-header-content-length'] as string | undefined;
-          const task: ScoringTask = {
-            protocol,
-            model,
-            body,
-            compression,
-            contentType: headers['content-type'],
-            jsonLength,
-          };
-          laneFor(deployment, body.length, compression).submit(task, (reply) => {
-            exchange.model = deployment.models[model].name;
-            metrics.observe(model, reply.status === 200, responder.send(exchange, reply));
-          });
+          const contentType = headers['content-type'];
+          core.score(call, { protocol: route.protocol, model, body, compression, contentType, jsonLength });
         } catch (error) {
-          refuse(exchange, protocol, error);
+          core.refuse(call, error);
         }
       });
     } catch (error) {
-      refuse(exchange, protocol, error);
+      core.refuse(call, error);
     }
   };
 }

@@ -47,7 +47,7 @@ export function modelMetadata(name: string, versions: string[], served: ServedMo
     name,
     versions,
     platform: 'foresail',
-    inputs: served.model.inputs.map((field) => ({
+    inputs: served.inputs.map((field) => ({
       name: field.name,
       datatype: INPUT_DATATYPES[field.type],
       shape: field.type === 'vector' || field.type === 'tokens' ? [-1, field.size ?? -1] : [-1],

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ErrorDetail, type ErrorKind, ForesailError, invalid, messageOf } from '../../base/errors.ts';
+import { type Connection, connectionTo } from '../../base/proxy.ts';
 import { redact } from '../../base/redact.ts';
 
 const MAX_ATTEMPTS = 3;
@@ -42,8 +43,9 @@ export function apiPath(fixed: TemplateStringsArray, ...values: (string | number
 export class RegistryClient {
   readonly url: string;
   readonly #token?: string;
+  readonly #connection: Connection;
 
-  constructor(url: string, token?: string) {
+  constructor(url: string, token?: string, env: NodeJS.ProcessEnv = process.env) {
     const parsed = URL.canParse(url) ? new URL(url) : undefined;
     if (!parsed || !/^https?:$/.test(parsed.protocol) || parsed.username || parsed.password || parsed.search) {
       const message =
@@ -51,6 +53,7 @@ export class RegistryClient {
       throw invalid('invalid_registry_url', message);
     }
     this.url = `${parsed.origin}${parsed.pathname.replace(/\/+$/, '')}`;
+    this.#connection = connectionTo(this.url, env);
     this.#token = token?.trim();
     if (this.#token && !/^[ -~]+$/.test(this.#token)) {
       throw invalid('invalid_token', 'FORESAIL_TOKEN holds a character that no token has.');
@@ -103,7 +106,10 @@ export class RegistryClient {
     const attempts = method === 'GET' || method === 'PUT' || key ? MAX_ATTEMPTS : 1;
     for (let attempt = 1; ; attempt++) {
       try {
-        const reply = await fetch(url, { ...init, signal: timeoutMs > 0 ? AbortSignal.timeout(timeoutMs) : undefined });
+        const reply = await this.#connection.fetch(url, {
+          ...init,
+          signal: timeoutMs > 0 ? AbortSignal.timeout(timeoutMs) : undefined,
+        });
         if (!reply.ok) throw await this.refusal(reply);
         return await read(reply);
       } catch (error) {
@@ -115,11 +121,19 @@ export class RegistryClient {
     }
   }
 
+  private proxyHint(): string {
+    const { proxyVariable } = this.#connection;
+    return proxyVariable
+      ? ` The request went through the proxy in ${proxyVariable}; NO_PROXY lists hosts to reach directly.`
+      : '';
+  }
+
   private unreachable(error: unknown): ForesailError {
     const cause = (error as { cause?: NodeJS.ErrnoException }).cause;
     const reason = redact(cause?.message || cause?.code || messageOf(error));
-    const hint =
+    const refused =
       cause?.code === 'ECONNREFUSED' ? ' Start it, or unset FORESAIL_URL to work on the store directly.' : '';
+    const hint = this.proxyHint() || refused;
     const message = `The registry at ${this.url} cannot be reached: ${reason}.${hint}`;
     return new ForesailError('unavailable', 'registry_unreachable', message);
   }
@@ -133,7 +147,7 @@ export class RegistryClient {
       if (reply.status >= 500) return this.unreachable(`it answered ${reply.status}`);
       return invalid(
         'not_a_registry',
-        `${this.url} answered ${reply.status}. Check that FORESAIL_URL names a registry.`,
+        `${this.url} answered ${reply.status}. Check that FORESAIL_URL names a registry.${this.proxyHint()}`,
       );
     }
     const kind = KINDS[reply.status] ?? (reply.status >= 500 ? 'unavailable' : 'invalid');

@@ -33,7 +33,8 @@ const once = ({ idempotencyKey }: WriteOptions): { idempotencyKey: string | true
 });
 
 function unlessMissing(error: unknown): undefined {
-  if (error instanceof ForesailError && error.kind === 'not-found') return undefined;
+  if (error instanceof ForesailError && error.kind === 'not-found' && error.code !== 'route_not_found')
+    return undefined;
   throw error;
 }
 

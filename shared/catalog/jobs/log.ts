@@ -1,6 +1,7 @@
 // A job's log is a run of numbered pieces, each written once. Writers race for the next number, so the shards of a job
 // make one log with no gaps, and what a reader has seen never changes.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { printable } from '../../base/printable.ts';
 import { redact } from '../../base/redact.ts';
 import { isConflict, listAll } from '../../store/index.ts';
 import type { JobStore } from './job-store.ts';
@@ -29,7 +30,7 @@ export class JobLog {
   ) {}
 
   write(line: string): void {
-    const safe = redact(line, this.jobStore.env).slice(0, MAX_LINE_LENGTH);
+    const safe = printable(redact(line, this.jobStore.env)).slice(0, MAX_LINE_LENGTH);
     this.echo?.(safe);
     if (this.#pending.length < MAX_PENDING) this.#pending.push(`${safe}\n`);
     this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);

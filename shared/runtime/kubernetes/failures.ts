@@ -22,7 +22,13 @@ export function kubernetesFailure(error: unknown): ForesailError {
   if (typeof code !== 'number') {
     return new ForesailError('unavailable', 'kubernetes_unavailable', `Cannot reach Kubernetes: ${messageOf(error)}`);
   }
-  const message = statusMessage(body) ?? `status ${code}`;
+  const said = statusMessage(body);
+  // Only the API server's own answer means that an object is absent.
+  if (code === 404 && said === undefined) {
+    const hint = 'Check that the ScoringService CRD is installed, and any proxy on the way.';
+    return new ForesailError('unavailable', 'kubernetes_unavailable', `Kubernetes answered a bare 404. ${hint}`);
+  }
+  const message = said ?? `status ${code}`;
   // Server-side apply reports a field that does not fit the schema as a failure of the server.
   const misfit = message.includes('failed to create typed patch object');
   const [kind, name] = REFUSALS[misfit ? 422 : code] ?? ['unavailable', 'kubernetes_unavailable'];

@@ -8,18 +8,20 @@ type Place = Required<Pick<ScorerSettings, 'keysFolder' | 'host' | 'port' | 'met
 export function replicaEnvironment(
   service: string,
   spec: ServiceSpec,
-  { model, canary, shadow }: PinnedModels,
+  { model, canary, shadow, inputOrder }: PinnedModels,
   place: Place,
 ): Record<string, string> {
   return scorerEnvironment({
     service,
     model: model.manifest,
     modelName: model.name,
+    inputOrder,
     canary: canary?.manifest,
     canaryName: canary?.name,
     canaryPercent: canary?.percent,
     shadow: shadow?.manifest,
     shadowName: shadow?.name,
+    allowedOrigins: spec.allowedOrigins,
     workers: workerCount(spec),
     ...place,
   });

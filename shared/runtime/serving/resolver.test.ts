@@ -15,7 +15,7 @@ beforeAll(async () => {
 });
 
 test('a canary can be turned down or dropped, but not up, while the main model is missing', async () => {
-  const resolved = await resolver.resolve(trial);
+  const { models: resolved } = await resolver.resolve(trial);
   const keep = (spec: object) => resolver.resolveOrKeep('service tips', { model: 'gone', ...spec }, { resolved });
   expect(await keep({})).toEqual({
     models: { model: resolved.model },
@@ -30,7 +30,7 @@ test('models are held for as long as any replica may have them', async () => {
   const { models } = await resolver.resolveOrKeep(
     'service tips',
     { model: 'line@2' },
-    { serving: await resolver.resolve(trial) },
+    { serving: (await resolver.resolve(trial)).models },
   );
   expect(await held()).toEqual(['line@2', 'line@1', 'line@3']);
   await resolver.resolveOrKeep('service tips', { model: 'line@2' }, { serving: models });
@@ -59,8 +59,8 @@ test.each([
 
 test('a service moves on from a version that was deleted while its hold was released', async () => {
   for (const slope of [1, 2]) await catalog.publish('old', lineBundle(slope));
-  const serving = await resolver.resolve({ model: 'old@1' });
+  const { models: serving } = await resolver.resolve({ model: 'old@1' });
   await catalog.deleteVersion('old', 1);
   const resolution = await resolver.resolveOrKeep('service late', { model: 'old@2' }, { resolved: serving, serving });
-  expect(resolution).toEqual({ models: await resolver.lookUp({ model: 'old@2' }) });
+  expect(resolution).toEqual(await resolver.lookUp({ model: 'old@2' }));
 });

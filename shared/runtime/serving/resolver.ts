@@ -1,8 +1,11 @@
 import { ForesailError, messageOf } from '../../base/errors.ts';
 import type { ModelUse, StoreCatalog } from '../../catalog/index.ts';
 import { openBundle } from '../../model/bundle/index.ts';
+import type { Field } from '../../model/frame/types.ts';
 import { checkCandidate, type Signature } from './compatibility.ts';
 import { exampleRecord } from './example.ts';
+import { follow } from './following.ts';
+import { inOrder, orderLike } from './input-order.ts';
 import type { ServiceSpec } from './spec.ts';
 import type { PinnedModel, PinnedModels, ServiceStatus } from './status.ts';
 import type { Problem, Resolution } from './summarize.ts';
@@ -12,6 +15,8 @@ const REMEMBERED_MANIFESTS = 500;
 const RECHECK_BROKEN_MS = 15_000;
 
 type Wanted = Pick<ServiceSpec, 'model' | 'canary' | 'shadow'>;
+
+type Resolved = Required<Pick<Resolution, 'models' | 'notes'>>;
 
 /** What is kept of a bundle that loaded and passed its probes. */
 export interface CheckedModel extends Signature {
@@ -29,9 +34,10 @@ function problemFrom(error: unknown): Problem {
 }
 
 /** The last good models, less any candidate that the spec has since dropped: an abort must work whatever else is wrong. */
-function stillWanted({ model, canary, shadow }: PinnedModels, spec: Wanted): PinnedModels {
+function stillWanted({ model, canary, shadow, inputOrder }: PinnedModels, spec: Wanted): PinnedModels {
   return {
     model,
+    ...(inputOrder && { inputOrder }),
     ...(canary && spec.canary && { canary: { ...canary, percent: Math.min(canary.percent, spec.canary.percent) } }),
     ...(shadow && spec.shadow && { shadow }),
   };
@@ -49,38 +55,44 @@ export class ModelResolver {
   constructor(readonly catalog: StoreCatalog) {}
 
   /** What the references point at now, without loading anything. */
-  async lookUp(spec: Wanted): Promise<PinnedModels> {
-    const pin = async (ref: string): Promise<PinnedModel> => {
-      const { model, manifest } = await this.catalog.resolve(ref);
-      return { name: model, manifest };
+  async lookUp(spec: Wanted, { resolved }: ServiceStatus = {}): Promise<Resolved> {
+    const notes = new Set<string>();
+    const pin = async (ref: string, current?: PinnedModel): Promise<PinnedModel> => {
+      const { pinned, note } = await follow(this.catalog, ref, current);
+      if (note) notes.add(note);
+      return { name: pinned.name, manifest: pinned.manifest };
     };
-    return {
-      model: await pin(spec.model),
-      ...(spec.canary && { canary: { ...(await pin(spec.canary.model)), percent: spec.canary.percent } }),
-      ...(spec.shadow && { shadow: await pin(spec.shadow.model) }),
+    const { model, canary, shadow } = spec;
+    const models = {
+      model: await pin(model, resolved?.model),
+      ...(canary && { canary: { ...(await pin(canary.model, resolved?.canary)), percent: canary.percent } }),
+      ...(shadow && { shadow: await pin(shadow.model, resolved?.shadow) }),
     };
+    return { models, notes: [...notes] };
   }
 
   /** Throws if a model is missing or broken, or a candidate does not fit the main model. */
-  async resolve(spec: Wanted): Promise<PinnedModels> {
-    const models = await this.lookUp(spec);
+  async resolve(spec: Wanted, status: ServiceStatus = {}): Promise<Resolved> {
+    const { models, notes } = await this.lookUp(spec, status);
     const main = { ...(await this.check(models.model)), name: models.model.name };
     for (const role of ['canary', 'shadow'] as const) {
       const candidate = models[role];
       if (candidate) checkCandidate(role, { ...(await this.check(candidate)), name: candidate.name }, main);
     }
-    return models;
+    const inputOrder = await this.#keptOrder(models.model, main.inputs, status);
+    return { models: { ...models, ...(inputOrder && { inputOrder }) }, notes };
   }
 
   /**
    * Never throws: what cannot be resolved leaves the service on its last good models. Keeps those that replicas hold or
    * are about to hold from being deleted, in the name of `holder`.
    */
-  async resolveOrKeep(holder: string, spec: Wanted, { resolved, serving }: ServiceStatus): Promise<Resolution> {
+  async resolveOrKeep(holder: string, spec: Wanted, status: ServiceStatus): Promise<Resolution> {
+    const { resolved, serving } = status;
     try {
-      const models = await this.resolve(spec);
+      const { models, notes } = await this.resolve(spec, status);
       await this.catalog.holds.set(holder, usesOf(models), usesOf(serving));
-      return { models };
+      return { models, notes };
     } catch (error) {
       return { models: resolved && stillWanted(resolved, spec), problem: problemFrom(error) };
     }
@@ -95,6 +107,21 @@ export class ModelResolver {
       if (!(error instanceof ForesailError) || error.kind !== 'corrupt') throw error;
       throw new ForesailError('corrupt', error.code, `${name} cannot be served. ${error.message}`);
     }
+  }
+
+  /** The order that the service's callers know, if the new model has the same inputs in another. */
+  async #keptOrder(main: PinnedModel, inputs: readonly Field[], status: ServiceStatus): Promise<number[] | undefined> {
+    for (const before of [status.serving, status.resolved]) {
+      if (!before) continue;
+      if (before.model.manifest === main.manifest) return before.inputOrder;
+      // A damaged or lost model must not stand in the way of the one that replaces it.
+      const manifest = await this.catalog.getManifest(before.model.manifest).catch((error) => {
+        if (problemFrom(error).transient) throw error;
+      });
+      const order = manifest && orderLike(inputs, inOrder(manifest.inputs, before.inputOrder));
+      if (order) return order.every((position, at) => position === at) ? undefined : order;
+    }
+    return undefined;
   }
 
   #startCheck(manifest: string): Promise<CheckedModel> {

@@ -1,5 +1,6 @@
 // The one definition of a service. The registry validates with it and the CustomResourceDefinition is derived from it,
 // so it keeps to the part of JSON Schema that Kubernetes accepts.
+import { ORIGIN_PATTERN, ORIGIN_RULE } from '../scorer-settings.ts';
 import { MAX_WORKERS, SPEC_DEFAULTS } from './spec.ts';
 
 export interface Schema {
@@ -84,6 +85,11 @@ export const SPEC_SCHEMA: Schema = record(
       },
       priorityClassName: { type: 'string' },
     }),
+    allowedOrigins: {
+      type: 'array',
+      description: 'Web pages that may call from a browser, such as https://app.example.com, or *. Unset: none.',
+      items: { type: 'string', pattern: ORIGIN_PATTERN, 'x-expected': ORIGIN_RULE },
+    },
     port: whole("Off Kubernetes only: the port in the service's URL.", { minimum: 1, maximum: 65535 }),
   },
   ['model'],
@@ -96,6 +102,11 @@ function pinnedModels(description: string): Schema {
     model: record('The main model.', pinned),
     canary: record('The canary.', { ...pinned, percent }),
     shadow: record('The shadow.', pinned),
+    inputOrder: {
+      type: 'array',
+      description: "Which input of the main model each value of a positional request is. Unset: the model's own order.",
+      items: { type: 'integer' },
+    },
   });
 }
 
@@ -115,6 +126,11 @@ export const STATUS_SCHEMA: Schema = record('What was last observed.', {
       },
       ['type', 'status'],
     ),
+  },
+  notes: {
+    type: 'array',
+    description: 'Why a bare name does not lead to its newest version.',
+    items: { type: 'string' },
   },
   url: text('Predictions are at /score below this.'),
   resolved: pinnedModels('What new replicas are given: the last models that passed their checks.'),

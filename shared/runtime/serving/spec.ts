@@ -31,6 +31,8 @@ export interface ServiceSpec {
   workers?: number;
   resources?: Resources;
   placement?: Placement;
+  /** Web pages that may call from a browser. */
+  allowedOrigins?: string[];
   /** Off Kubernetes only: the port in the service's URL. */
   port?: number;
 }

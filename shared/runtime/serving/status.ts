@@ -11,6 +11,8 @@ export interface PinnedModels {
   model: PinnedModel;
   canary?: PinnedModel & { percent: number };
   shadow?: PinnedModel;
+  /** Set where the service keeps an earlier model's order: positions in the main model's inputs. */
+  inputOrder?: number[];
 }
 
 /**
@@ -31,6 +33,8 @@ export interface Condition {
 export interface ServiceStatus {
   observedGeneration?: number;
   conditions?: Condition[];
+  /** Why a bare name does not lead to its newest version. */
+  notes?: string[];
   /** Without a path: predictions are at `/score` below it. */
   url?: string;
   /** What new replicas are given: the last models that passed their checks. */

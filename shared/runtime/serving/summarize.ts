@@ -19,6 +19,7 @@ export interface Problem {
 /** What replicas should hold: the spec's models or, given a problem with those, the last good ones if there are any. */
 export interface Resolution {
   models?: PinnedModels;
+  notes?: string[];
   problem?: Problem;
 }
 
@@ -71,7 +72,10 @@ function judge(previous: ServiceStatus, seen: Observation): [ConditionType, Verd
       'ModelResolved',
       resolution.problem
         ? verdict(excused ? 'Unknown' : 'False', resolution.problem)
-        : verdict('True', { reason: 'Resolved', message: `Resolved to ${models}` }),
+        : verdict('True', {
+            reason: 'Resolved',
+            message: [`Resolved to ${models}`, ...(resolution.notes ?? [])].join('. '),
+          }),
     ],
   ];
   if (problem && !problem.transient) verdicts.push(['Stalled', verdict('True', problem)]);
@@ -96,6 +100,7 @@ export function summarize(previous: ServiceStatus, seen: Observation, now = new 
   return {
     observedGeneration: seen.generation,
     conditions,
+    ...(seen.resolution.notes?.length && { notes: seen.resolution.notes }),
     ...(seen.url && { url: seen.url }),
     ...(resolved && { resolved, shortManifest: resolved.model.manifest.slice(0, 12) }),
     ...(serving && { serving, history }),

@@ -61,7 +61,7 @@ export class Rollouts {
   #setFor({ name, spec }: ServiceRecord, models: PinnedModels): ReplicaSet {
     const place = { keysFolder: this.keys.path, host: '127.0.0.1', port: 0, metricsPort: 0, shutdownDelaySeconds: 0 };
     return new ReplicaSet({
-      identity: `${fingerprint(models)} ${workerCount(spec)}`,
+      identity: `${fingerprint(models)} ${workerCount(spec)} ${spec.allowedOrigins ?? ''}`,
       env: { ...this.env, ...replicaEnvironment(name, spec, models, place) },
       keysRoot: this.keys.root,
       onChange: this.onChange,

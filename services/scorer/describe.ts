@@ -1,21 +1,22 @@
-import type { Field, FieldType } from '../../../shared/model/frame/types.ts';
-import type { Limits } from '../limits.ts';
-import { inferenceRequestSchema } from '../protocols/inference-request.ts';
-import { invocationSchema } from '../protocols/mlflow.ts';
-import type { ServedModel } from '../served-model.ts';
+import type { Field, FieldType } from '../../shared/model/frame/types.ts';
+import type { Limits } from './limits.ts';
+import { inferenceRequestSchema } from './protocols/inference-request.ts';
+import { invocationSchema } from './protocols/mlflow.ts';
+import type { ServedModel } from './served-model.ts';
 
 /** The answer to `GET /schema`. */
 export function describeInputs(
   [primary, ...others]: readonly ServedModel[],
   { maxBodyBytes, maxRows }: Limits,
 ): object {
-  const { name, manifest, model, classes, example, prepare } = primary;
+  const { name, manifest, model, inputs, classes, example, prepare, warnings } = primary;
   return {
     model: name,
     manifest,
     task: model.output.task,
     classes,
-    inputs: model.inputs,
+    inputs,
+    warnings,
     prepare,
     keep: model.keep,
     example,

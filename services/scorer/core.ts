@@ -1,0 +1,115 @@
+import type { Logger } from '../../shared/runtime/http/index.ts';
+import type { Deployment } from './deployment.ts';
+import { failureReply, type Reply, type ScoringTask } from './engine.ts';
+import type { Keys } from './keys.ts';
+import type { Lane } from './lanes/lane.ts';
+import { bodyTooLarge, type Limits } from './limits.ts';
+import type { ScorerMetrics } from './metrics.ts';
+import type { ProtocolName } from './protocols/index.ts';
+import { DRAINING, NO_KEY, NOT_READY, OVERLOADED, WRONG_KEY } from './refusals.ts';
+import { RequestLog } from './request-log.ts';
+import type { ModelChoice } from './routing.ts';
+
+/** One request, on any transport. */
+export interface Call {
+  requestId: string;
+  /** The route's template. Paths, headers and values from callers never reach a log or a label. */
+  route: string;
+  protocol: ProtocolName;
+  /** `performance.now()` on arrival. */
+  started: number;
+  /** Counted, but not logged: a probe. */
+  quiet?: boolean;
+  /** Hands the reply to the caller. The core calls it once. */
+  send(reply: Reply): void;
+}
+
+/** Bodies up to this size take well under a millisecond, less than handing them to another thread would save. */
+const MAX_INLINE_BYTES = 32 * 1024;
+
+/**
+ * All that a scorer decides about a request: keys, readiness, which model answers, shedding, metrics and the log.
+ * A transport calls `authorize`, then `admit` before it reads the body, then `score`; and `refuse` with whatever they throw.
+ */
+export class ScorerCore {
+  /** Absent until the models have passed their probes. */
+  deployment?: Deployment;
+  draining = false;
+  private readonly requestLog: RequestLog;
+
+  constructor(
+    private readonly keys: Keys,
+    readonly limits: Limits,
+    private readonly metrics: ScorerMetrics,
+    log: Logger,
+  ) {
+    this.requestLog = new RequestLog(log);
+  }
+
+  /** Throws unless new requests should be sent here. */
+  requireReady(): void {
+    if (this.draining) throw DRAINING;
+    if (!this.deployment) throw NOT_READY;
+  }
+
+  /** The loaded models, for a caller who holds a key. */
+  authorize(key: string | undefined): Deployment {
+    if (!this.keys.accepts(key)) throw key === undefined ? NO_KEY : WRONG_KEY;
+    return this.loaded();
+  }
+
+  /** The position of the model that is to answer. Throws if a body of the stated size cannot be taken now. */
+  admit(choice: ModelChoice, bytes: number, compression?: ScoringTask['compression']): number {
+    const model = this.loaded().routing.choose(choice);
+    if (bytes > this.limits.maxBodyBytes) throw bodyTooLarge(this.limits);
+    this.laneFor(bytes, compression);
+    return model;
+  }
+
+  /** Queues the task, and answers the call when it is done. Throws if the queue has filled since `admit`. */
+  score(call: Call, task: ScoringTask): void {
+    this.laneFor(task.body.length, task.compression).submit(task, (reply) => {
+      const seconds = this.finish(call, reply, this.loaded().models[task.model].name);
+      this.metrics.observe(task.model, reply.status === 200, seconds);
+    });
+  }
+
+  /** Answers a call that needs no scoring with what `answer` returns, as JSON, or throws. */
+  respond(call: Call, answer: () => object): void {
+    let body: string;
+    try {
+      body = JSON.stringify(answer());
+    } catch (error) {
+      this.refuse(call, error);
+      return;
+    }
+    this.finish(call, { status: 200, body });
+  }
+
+  refuse(call: Call, error: unknown): void {
+    if (error === OVERLOADED) this.metrics.shed.inc();
+    this.finish(call, failureReply(call.protocol, error));
+  }
+
+  private loaded(): Deployment {
+    if (!this.deployment) throw NOT_READY;
+    return this.deployment;
+  }
+
+  /** Throws if the lane is full. */
+  private laneFor(bytes: number, compression: ScoringTask['compression']): Lane {
+    const { inline, bulk } = this.loaded();
+    const lane = bytes > MAX_INLINE_BYTES || compression ? bulk : inline;
+    if (lane.overloaded) throw OVERLOADED;
+    return lane;
+  }
+
+  /** Sends, counts and logs a reply. Returns the seconds since the request arrived. */
+  private finish(call: Call, reply: Reply, model?: string): number {
+    call.send(reply);
+    const now = performance.now();
+    this.metrics.countResponse(call.route, reply.status);
+    this.requestLog.write(call, reply, model, now);
+    return (now - call.started) / 1000;
+  }
+}

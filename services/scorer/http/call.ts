@@ -1,0 +1,38 @@
+import type { ServerResponse } from 'node:http';
+import { REQUEST_ID_HEADER, requestIdFor } from '../../../shared/runtime/http/index.ts';
+import type { Call } from '../core.ts';
+import type { Reply } from '../engine.ts';
+import type { ProtocolName } from '../protocols/index.ts';
+
+export interface Route {
+  path: string;
+  protocol: ProtocolName;
+}
+
+/** An HTTP request as the core sees it. */
+export class HttpCall implements Call {
+  readonly started = performance.now();
+  readonly requestId: string;
+  readonly route: string;
+  readonly protocol: ProtocolName;
+
+  constructor(
+    { path, protocol }: Route,
+    private readonly response: ServerResponse,
+    readonly quiet = false,
+  ) {
+    this.requestId = requestIdFor(response.req);
+    this.route = path;
+    this.protocol = protocol;
+  }
+
+  send({ status, body, headers }: Reply): void {
+    const usual = {
+      'content-type': 'application/json',
+      'content-length': Buffer.byteLength(body),
+      [REQUEST_ID_HEADER]: this.requestId,
+    };
+    this.response.writeHead(status, headers ? { ...usual, ...headers } : usual);
+    this.response.end(body);
+  }
+}
