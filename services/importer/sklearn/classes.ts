@@ -1,0 +1,23 @@
+import { pipelinePredictor, pipelineTransformer } from './composition/pipeline.ts';
+import { WRAPPERS } from './composition/wrappers.ts';
+import type { Classes, Predictor, Transformer } from './plan.ts';
+import { PREDICTORS } from './predictors/index.ts';
+
+const transformers: Record<string, Transformer> = {
+  'sklearn.Pipeline': pipelineTransformer,
+  'imblearn.Pipeline': pipelineTransformer,
+};
+
+const predictors: Record<string, Predictor> = {
+  ...PREDICTORS,
+  'sklearn.Pipeline': pipelinePredictor,
+  'imblearn.Pipeline': pipelinePredictor,
+};
+
+for (const [kind, unwrap] of Object.entries(WRAPPERS)) {
+  transformers[kind] = (wrapper, data, plan) => plan.transform(unwrap(wrapper), data);
+  predictors[kind] = (wrapper, data, plan) => plan.predict(unwrap(wrapper), data);
+}
+
+/** Every class that can be imported. */
+export const CLASSES: Classes = { transformers, predictors };
