@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ForesailError, messageOf } from '../../base/errors.ts';
+import type { Profile } from '../drift/index.ts';
 import { compileModel } from '../pipeline/model.ts';
 import type { Model } from '../pipeline/types.ts';
 import { corrupt } from './encoding.ts';
 import { decodePart, partLabel } from './parts.ts';
 import { type Probe, replayProbes } from './probes.ts';
+import { inputSpellings } from './spellings.ts';
 import type { Bundle, BundleInfo } from './types.ts';
 
 export interface OpenedBundle {
@@ -33,7 +35,8 @@ function open({ id, manifest, parts }: Bundle): OpenedBundle {
   if (!info) throw corrupt(`${bundle} has no "info" part.`);
   if (!Array.isArray(probes) || probes.length === 0) throw corrupt(`${bundle} has no probes.`);
 
-  const model = compileModel({ ...predictor, stages: staged.flatMap((part) => part.stages ?? []) });
+  const spellings = inputSpellings(info as BundleInfo, predictor.inputs, attachments.profile as Profile | undefined);
+  const model = compileModel({ ...predictor, spellings, stages: staged.flatMap((part) => part.stages ?? []) });
   replayProbes(model, probes, id);
   return { model, info: info as BundleInfo, attachments, probes };
 }

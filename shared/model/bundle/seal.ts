@@ -6,6 +6,7 @@ import { prune } from '../pipeline/prune.ts';
 import { bundleOf } from './manifest.ts';
 import { decodePart, type EncodedPart, encodePart, type Predictor } from './parts.ts';
 import { makeProbes } from './probes.ts';
+import { withSpellings } from './spellings.ts';
 import type { Bundle, BundleDraft } from './types.ts';
 
 /** Settings at their defaults are left out, so that they do not change a bundle's ID. */
@@ -44,10 +45,11 @@ export function sealBundle({ inputs, keep = [], parts, output, info, attachments
     .slice(0, -1)
     .filter((part) => part.stages.length > 0)
     .map(encodePart);
+  const taken = inputs.filter((field) => needed.inputs.has(field.name)).map(plainField);
   const predictor = encodePart({
     ...pruned[pruned.length - 1],
     predictor: {
-      inputs: inputs.filter((field) => needed.inputs.has(field.name)).map(plainField),
+      inputs: taken,
       keep,
       output,
       fittedOn: features.map(({ name, id }) => ({ name, id })),
@@ -56,5 +58,8 @@ export function sealBundle({ inputs, keep = [], parts, output, info, attachments
   const attached = Object.entries(attachments).map(([name, content]) =>
     encodePart({ name, content, describes: predictor.id }),
   );
-  return finishBundle([...features, predictor], [encodePart({ name: 'info', content: info }), ...attached]);
+  return finishBundle(
+    [...features, predictor],
+    [encodePart({ name: 'info', content: withSpellings(info, taken) }), ...attached],
+  );
 }

@@ -1,3 +1,4 @@
+import type { Spelling } from '../frame/spelling.ts';
 import type { Field } from '../frame/types.ts';
 import type { ModelOutput } from '../pipeline/types.ts';
 import type { Stage } from '../stages/index.ts';
@@ -39,6 +40,8 @@ export interface BundleInfo {
   prepare?: string;
   /** The pipeline file's `data` settings other than the path: how raw files for `prepare` are read. */
   data?: Record<string, unknown>;
+  /** How the training data wrote each input, for those that were not plain. */
+  spellings?: Record<string, Spelling>;
   /** All `derive` expressions as written, pruned ones included, since the label may need them. */
   derive?: Record<string, string>;
   /** What users of the model should know, as whole sentences: what an import assumed, and the option that settles it. */

@@ -1,4 +1,4 @@
-import type { NumberColumn, NumberType, Scalar, StringColumn, TokensColumn } from '../frame/types.ts';
+import type { NumberColumn, NumberType, RowProblem, Scalar, StringColumn, TokensColumn } from '../frame/types.ts';
 import type { VectorColumn } from './vector.ts';
 
 /** Pipelines run over buffers of this many rows, allocated once, so scoring allocates nothing per stage. */
@@ -17,7 +17,7 @@ export type Register = NumberRegister | StringColumn | TokensColumn | VectorColu
  * are ignored, so a stage must survive any value (and write something) for such a row.
  */
 export interface RowReport {
-  fail(row: number, column: string | undefined, message: string): void;
+  fail(row: number, column: string | undefined, message: string, code?: RowProblem['code']): void;
   skip(row: number, column: string | undefined, message: string): void;
   unseen(row: number, column: string, value: Scalar): void;
 }

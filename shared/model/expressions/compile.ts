@@ -3,6 +3,7 @@ import { CHUNK_ROWS, type Scope, type Step } from '../execution/stage.ts';
 import { isNumberType, type NumberColumn, type StringColumn } from '../frame/types.ts';
 import { FORMS } from './forms.ts';
 import { buffers, type Node, rowList } from './node.ts';
+import type { Limit } from './operation.ts';
 import { findOperation } from './operations/index.ts';
 import {
   type CallNode,
@@ -85,8 +86,8 @@ function compileOperation(call: CallNode, args: Node[], context: Context): Node 
         const outcome = absent ? null : kernel(values, row, a.values, b.values, c.values);
         nulls[row] = outcome === undefined ? 0 : 1;
         if (!outcome || (call.orNull && typeof outcome === 'string')) continue;
-        const cause = typeof outcome === 'string' ? outcome : outcome.limit;
-        context.scope.report.fail(row, culprit, `cannot compute ${context.name}: ${cause}`);
+        const { limit: cause, code }: Limit = typeof outcome === 'string' ? { limit: outcome } : outcome;
+        context.scope.report.fail(row, culprit, `cannot compute ${context.name}: ${cause}`, code);
       }
     },
   };

@@ -1,8 +1,10 @@
+import type { RowProblem } from '../frame/types.ts';
 import type { ValueType } from './tree.ts';
 
 /** A row whose true result exists but cannot be given exactly. It fails even under TRY_CAST, where null would be wrong. */
 export interface Limit {
   limit: string;
+  code?: RowProblem['code'];
 }
 
 /** What became of a row: undefined once its value is written, null for SQL's NULL, or the cause of its failure. */

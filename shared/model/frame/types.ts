@@ -60,6 +60,15 @@ export interface RowProblem {
   row: number;
   column?: string;
   message: string;
+  /** Set where a caller acts on the cause: `too_slow` is a pattern that ran out of time. */
+  code?: 'too_slow';
+}
+
+/** Something that a caller should know about an answer. `row` is the first row that it concerns. */
+export interface Warning {
+  row: number;
+  column: string;
+  message: string;
 }
 
 export function isNumberType(type: FieldType): type is NumberType {

@@ -23,6 +23,7 @@ interface NumberCopy {
   fromNulls: Uint8Array;
   to: Float64Array;
   toNulls: Uint8Array;
+  infinite: boolean;
 }
 
 function find(columns: Frame['columns'], name: string): Column {
@@ -41,12 +42,12 @@ function fitsWithoutConversion(source: Column, target: NumberColumn): source is 
 /** Numbers are the usual case, so one loop takes them all. */
 function copyNumbers(copies: readonly NumberCopy[], report: RowReport): Load {
   return (start, rows) => {
-    for (const { name, from, fromNulls, to, toNulls } of copies) {
+    for (const { name, from, fromNulls, to, toNulls, infinite } of copies) {
       for (let row = 0; row < rows; row++) {
         const value = from[start + row];
         const isNull = fromNulls[start + row];
         toNulls[row] = isNull;
-        if (isNull === 0 && Math.abs(value) < Number.POSITIVE_INFINITY) {
+        if (isNull === 0 && (Math.abs(value) < Number.POSITIVE_INFINITY || infinite)) {
           to[row] = value;
         } else {
           to[row] = Number.NaN;
@@ -79,10 +80,11 @@ function copyOther(name: string, source: Column, buffer: Column, report: RowRepo
   };
 }
 
-function checkVectors(name: string, { values, nulls, size }: MatrixColumn, report: RowReport): Load {
+function checkVectors({ name, infinite }: Field, { values, nulls, size }: MatrixColumn, report: RowReport): Load {
   return (_, rows) => {
     for (let row = 0; row < rows; row++) {
       if (nulls[row]) report.fail(row, name, `the vector is missing, and this model needs its ${size} numbers`);
+      if (infinite) continue;
       for (let at = 0; at < size; at++) {
         if (Math.abs(values[row * size + at]) === Number.POSITIVE_INFINITY) {
           report.fail(row, name, `element ${at} is not a finite number`);
@@ -94,7 +96,7 @@ function checkVectors(name: string, { values, nulls, size }: MatrixColumn, repor
 
 /** The buffers that hold a pipeline's inputs, a chunk at a time. */
 export class Inputs {
-  private readonly buffers: { name: string; buffer: Column }[];
+  private readonly buffers: { field: Field; buffer: Column }[];
   private readonly report: RowReport;
 
   /** Defines each input in `scope`. */
@@ -106,7 +108,7 @@ export class Inputs {
         field.name,
         buffer.type === 'vector' ? vectorOf([{ kind: 'dense', width: buffer.size, values: buffer.values }]) : buffer,
       );
-      return { name: field.name, buffer };
+      return { field, buffer };
     });
   }
 
@@ -115,14 +117,22 @@ export class Inputs {
     const { report } = this;
     const numbers: NumberCopy[] = [];
     const others: Load[] = [];
-    for (const { name, buffer } of this.buffers) {
+    for (const { field, buffer } of this.buffers) {
+      const { name, infinite = false } = field;
       const source = find(columns, name);
       if (isNumberColumn(buffer) && fitsWithoutConversion(source, buffer)) {
-        numbers.push({ name, from: source.values, fromNulls: source.nulls, to: buffer.values, toNulls: buffer.nulls });
+        numbers.push({
+          name,
+          from: source.values,
+          fromNulls: source.nulls,
+          to: buffer.values,
+          toNulls: buffer.nulls,
+          infinite,
+        });
         continue;
       }
       others.push(copyOther(name, source, buffer, report));
-      if (buffer.type === 'vector') others.push(checkVectors(name, buffer, report));
+      if (buffer.type === 'vector') others.push(checkVectors(field, buffer, report));
     }
     const loads = [copyNumbers(numbers, report), ...others];
     return (start, rows) => {

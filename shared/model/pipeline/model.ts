@@ -1,8 +1,10 @@
 import { invalid } from '../../base/errors.ts';
 import type { Scope } from '../execution/stage.ts';
+import type { InputSpelling } from '../frame/spelling.ts';
 import type { Field } from '../frame/types.ts';
 import { denseView } from '../stages/dense.ts';
 import type { Stage } from '../stages/index.ts';
+import { categoriesByValue } from './categories.ts';
 import { compileTransform } from './transform.ts';
 import type { Model, ModelOutput } from './types.ts';
 
@@ -11,6 +13,7 @@ export interface ModelSpec {
   stages: readonly Stage[];
   output: ModelOutput;
   keep?: readonly string[];
+  spellings?: Model['spellings'];
 }
 
 /** The columns that hold a model's answer. */
@@ -41,7 +44,16 @@ function collector(
   };
 }
 
-export function compileModel({ inputs, stages, output, keep = [] }: ModelSpec): Model {
+function spellingsOf({ inputs, stages, spellings }: ModelSpec): Model['spellings'] {
+  const entries = inputs.map(({ name, type, infinite }): [string, InputSpelling] => {
+    const categories = type === 'string' ? categoriesByValue(name, stages) : undefined;
+    return [name, { ...spellings?.get(name), infinite, categories }];
+  });
+  return new Map(entries);
+}
+
+export function compileModel(spec: ModelSpec): Model {
+  const { inputs, stages, output, keep = [] } = spec;
   const transform = compileTransform(inputs, stages);
   const classes = output.task === 'classification' ? output.classes.length : 0;
   const isClass = (value: number): boolean => Number.isInteger(value) && value >= 0 && value < classes;
@@ -69,9 +81,16 @@ export function compileModel({ inputs, stages, output, keep = [] }: ModelSpec): 
         prediction[row] = Number.NaN;
         probability?.fill(Number.NaN, row * classes, (row + 1) * classes);
       }
-      return { rows, prediction, probability, problems, unseen };
+      return { rows, prediction, probability, problems, unseen, warnings: undefined };
     };
   };
 
-  return { inputs, keep, output, bind, score: (frame, known) => bind(frame.columns)(0, frame.rows, known) };
+  return {
+    inputs,
+    spellings: spellingsOf(spec),
+    keep,
+    output,
+    bind,
+    score: (frame, known) => bind(frame.columns)(0, frame.rows, known),
+  };
 }

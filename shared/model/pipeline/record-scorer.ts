@@ -1,6 +1,5 @@
 import { type ForesailError, invalid } from '../../base/errors.ts';
-import { TOO_SLOW } from '../execution/regex.ts';
-import { recordReader } from '../frame/records.ts';
+import { type Records, recordReader } from '../frame/records.ts';
 import type { Frame, RowProblem } from '../frame/types.ts';
 import { describeProblem } from './predictions.ts';
 import type { BoundModel, Model, Scores } from './types.ts';
@@ -34,7 +33,7 @@ function checkKept(column: string, records: readonly unknown[], problems: RowPro
 
 /** One such row already refuses the request, and each further one would cost another second. */
 function stopAtRunaway(problem: RowProblem): void {
-  if (problem.message.endsWith(TOO_SLOW)) throw rowsRefused([problem]);
+  if (problem.code === 'too_slow') throw rowsRefused([problem]);
 }
 
 /** Given the columns that records are read into, returns a function that is told of each result. */
@@ -55,14 +54,14 @@ export class RecordScorer {
     private readonly model: Model,
     private readonly observer?: Observer,
   ) {
-    this.read = recordReader(model.inputs);
+    this.read = recordReader(model.inputs, model.spellings);
     const { columns } = this.read([]).frame;
     this.usual = { columns, ...this.bind(columns) };
   }
 
   /** Throws if any row is invalid; skipped rows are in the result. */
-  score(records: readonly unknown[]): Scores {
-    const { frame, problems } = this.read(records);
+  score(records: Records): Scores {
+    const { frame, problems, warnings } = this.read(records);
     for (const column of this.model.keep) checkKept(column, records, problems);
     const { score, observe } = frame.columns === this.usual.columns ? this.usual : this.bind(frame.columns);
     const scores = score(0, frame.rows, problems);
@@ -72,6 +71,7 @@ export class RecordScorer {
       if (problems.length + failed.length > 0)
         throw rowsRefused([...problems, ...failed].sort((a, b) => a.row - b.row));
     }
+    scores.warnings = warnings;
     observe?.(scores);
     return scores;
   }

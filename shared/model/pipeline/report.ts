@@ -24,8 +24,8 @@ export class RunReport implements RowReport {
     this.problems.push(problem);
   }
 
-  fail(row: number, column: string | undefined, message: string): void {
-    this.add({ kind: 'invalid', row: this.chunkStart + row, column, message });
+  fail(row: number, column: string | undefined, message: string, code?: RowProblem['code']): void {
+    this.add({ kind: 'invalid', row: this.chunkStart + row, column, message, ...(code && { code }) });
   }
 
   skip(row: number, column: string | undefined, message: string): void {

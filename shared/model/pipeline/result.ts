@@ -1,18 +1,12 @@
 import { invalid, quoteValue } from '../../base/errors.ts';
-import type { Scalar } from '../frame/types.ts';
+import type { Scalar, Warning } from '../frame/types.ts';
 import { toPredictions } from './predictions.ts';
 import type { Model, Prediction, Scores } from './types.ts';
 
-export interface Warning {
-  row: number;
-  column: string;
-  message: string;
-}
-
-/** One warning per column that held unseen categories; undefined when there are none. */
-export function warningsOf({ unseen }: Scores): Warning[] | undefined {
-  if (unseen.length === 0) return undefined;
-  return unseen.map(({ row, column, value, count }) => {
+/** What the reader warned of, and one warning per column that held unseen categories; undefined when there are none. */
+export function warningsOf({ unseen, warnings }: Scores): Warning[] | undefined {
+  if (unseen.length === 0) return warnings;
+  const ofCategories = unseen.map(({ row, column, value, count }) => {
     const others = count > 1 ? ` ${count} rows have such a category.` : '';
     return {
       row,
@@ -20,6 +14,7 @@ export function warningsOf({ unseen }: Scores): Warning[] | undefined {
       message: `${quoteValue(value)} is a category of ${column} that the model was not trained on.${others}`,
     };
   });
+  return [...(warnings ?? []), ...ofCategories];
 }
 
 /** What `/score` and the library answer. */

@@ -1,4 +1,5 @@
-import type { Field, Frame, RowProblem, Scalar } from '../frame/types.ts';
+import type { InputSpelling } from '../frame/spelling.ts';
+import type { Field, Frame, RowProblem, Scalar, Warning } from '../frame/types.ts';
 
 /** Names the columns that hold the answer. A classifier's `prediction` column is an index into `classes`. */
 export type ModelOutput =
@@ -22,6 +23,8 @@ export interface Scores {
   /** At most one per row, in row order. */
   problems: RowProblem[];
   unseen: UnseenCategory[];
+  /** About how the records' values were read. */
+  warnings?: Warning[];
 }
 
 /** Hears of each problem as it is found, and may throw to end the run there. */
@@ -33,6 +36,8 @@ export type BoundModel = (first: number, rows: number, known?: readonly RowProbl
 /** A compiled pipeline: the one way to score. It owns its buffers, so each thread compiles its own. */
 export interface Model {
   readonly inputs: readonly Field[];
+  /** How each input's values are read, by its name. */
+  readonly spellings: ReadonlyMap<string, InputSpelling>;
   readonly keep: readonly string[];
   readonly output: ModelOutput;
   /**

@@ -17,7 +17,9 @@ import {
 import { defineWithOption, type Kernel, type Operation, putText } from '../operation.ts';
 import { stripSpace } from './casts.ts';
 
-const MONTHS = 'January February March April May June July August September October November December'.split(' ');
+export const MONTHS = 'January February March April May June July August September October November December'.split(
+  ' ',
+);
 const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
 const SHORTHANDS: Record<string, string> = {
   '%c': '%Y-%m-%d %H:%M:%S',

@@ -48,7 +48,7 @@ function like(out: Float64Array, row: number, text: string, pattern: string, esc
   return putFlag(out, row, next === pattern.length);
 }
 
-const LATE: Limit = { limit: TOO_SLOW };
+const LATE: Limit = { limit: TOO_SLOW, code: 'too_slow' };
 
 function compilePattern(pattern: string): Regex {
   try {
