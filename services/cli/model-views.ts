@@ -77,5 +77,6 @@ export function describeModel(details: ModelDetails): string {
     [['PART', 'MODEL ID', 'BYTES'], ...details.parts.map(({ name, id, size }) => [name, id, size])],
   ]
     .map(formatTable)
+    .concat((info.warnings ?? []).map((warning) => `Warning: ${warning}`))
     .join('\n\n');
 }

@@ -4,16 +4,15 @@ import { noProgress, type Progress } from '../../shared/base/progress.ts';
 import type { Environment } from '../../shared/store/index.ts';
 import { parentLocation } from '../../shared/store/index.ts';
 import { openSession, type Session } from '../../shared/table/session.ts';
-import { convertLightgbm } from './boosters/lightgbm.ts';
-import { parseUbjson } from './boosters/ubjson.ts';
-import { convertXgboost } from './boosters/xgboost.ts';
+import { convertBooster } from './boosters/draft.ts';
+import { readBooster } from './boosters/formats.ts';
 import type { Conversion, ConversionSettings } from './conversion.ts';
-import { parseJson } from './fields.ts';
 import { readImportFile } from './import-file.ts';
 import { DEFAULT_MAX_BYTES } from './limits.ts';
 import { checkStatedInputs } from './plan/inputs.ts';
 import { translateSteps } from './plan/translate.ts';
 import { explainFileError } from './problems.ts';
+import { readSample } from './sample.ts';
 import { findModel } from './source/detect.ts';
 import { Locator } from './source/locate.ts';
 import { readWhole } from './source/read-whole.ts';
@@ -21,7 +20,9 @@ import { decodeText } from './source/text.ts';
 import { SavedStage } from './spark/saved-stage.ts';
 import { sparkSteps } from './spark/steps.ts';
 
-export interface ConvertOptions extends ConversionSettings {
+export interface ConvertOptions extends Omit<ConversionSettings, 'sample'> {
+  /** A file of training data. */
+  sample?: string;
   /** Where an import file's parts are: a folder, an archive or a blob prefix. By default, beside that file. */
   base?: string;
   /** The most that may be downloaded and unpacked, in bytes. */
@@ -32,7 +33,31 @@ export interface ConvertOptions extends ConversionSettings {
   env?: Environment;
 }
 
-async function convertIn(session: Session, location: string, options: ConvertOptions): Promise<Conversion> {
+/** Options that only some sources have a use for. */
+const OPTION_SOURCES = {
+  categories: ['xgboost', 'lightgbm'],
+  sample: ['xgboost', 'lightgbm'],
+  missing: ['xgboost'],
+  rounds: ['xgboost'],
+  precision: ['lightgbm'],
+};
+
+/** Refuses an option that had no effect, since whoever gave it expects one. */
+function checkOptionsApply(options: ConvertOptions, source: string): void {
+  for (const [option, sources] of Object.entries(OPTION_SOURCES)) {
+    if (options[option as keyof typeof OPTION_SOURCES] === undefined || sources.includes(source)) continue;
+    throw invalid(
+      'invalid_option',
+      `--${option} is for a model from ${sources.join(' or ')}, and this is from ${source}.`,
+    );
+  }
+}
+
+async function convertIn(
+  session: Session,
+  location: string,
+  options: Omit<ConvertOptions, 'sample'> & ConversionSettings,
+): Promise<Conversion> {
   const { maxBytes = DEFAULT_MAX_BYTES, progress = noProgress, env = process.env } = options;
   const locator = new Locator(session.folder, maxBytes, progress, env);
   const root = await locator.locate(location);
@@ -43,14 +68,17 @@ async function convertIn(session: Session, location: string, options: ConvertOpt
   progress(`Reading ${place}`);
   if (format === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, path, place)), options);
   const bytes = await readWhole(path, place);
-  if (format === 'xgboost-ubjson') return convertXgboost(place, parseUbjson(place, bytes), options);
-  const text = decodeText(place, bytes);
-  if (format === 'xgboost-json') return convertXgboost(place, parseJson(place, text), options);
-  if (format === 'lightgbm') return convertLightgbm(place, text, options);
+  if (format !== 'import-file') return convertBooster(readBooster(format, place, bytes, options), options);
 
   const confined = path !== root && locator.holds(path);
   const base = options.base ?? (path === root ? parentLocation(location) : dirname(path));
-  const { steps, settings } = await readImportFile(text, { session, locator, base, confined, place });
+  const { steps, settings } = await readImportFile(decodeText(place, bytes), {
+    session,
+    locator,
+    base,
+    confined,
+    place,
+  });
   const inputs = [...(settings.inputs ?? []), ...(options.inputs ?? [])];
   const conversion = await translateSteps(steps, {
     columns: options.columns,
@@ -68,7 +96,10 @@ async function convertIn(session: Session, location: string, options: ConvertOpt
 export async function convertModel(location: string, options: ConvertOptions = {}): Promise<Conversion> {
   const session = await openSession({ signal: options.signal });
   try {
-    return await convertIn(session, location, options);
+    const sample = options.sample === undefined ? undefined : await readSample(session, options.sample);
+    const conversion = await convertIn(session, location, { ...options, sample });
+    checkOptionsApply(options, conversion.draft.info.source);
+    return conversion;
   } catch (error) {
     throw explainFileError(error, location);
   } finally {

@@ -4,12 +4,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ForesailError } from '../../shared/base/errors.ts';
 import { temporaryFolder } from '../../test/support/temporary.ts';
-import { convertLightgbm } from './boosters/lightgbm.ts';
 import { parseUbjson } from './boosters/ubjson.ts';
-import { convertXgboost } from './boosters/xgboost.ts';
 import { Fields, parseJson } from './fields.ts';
 import {
   assembler,
+  convertLightgbm,
+  convertXgboost,
   fileOf,
   imported,
   indexer,

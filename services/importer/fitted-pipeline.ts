@@ -29,5 +29,6 @@ export async function draftFromSpark(location: string, fitted: FittedPipeline): 
   const unknown = read.find((name) => !columns.some((column) => column.name === name));
   if (unknown !== undefined) throw misfit(`The pipeline reads "${unknown}", which is neither an input nor derived.`);
   const parts: BundleDraft['parts'] = [{ name: 'derive', stages: derive }, ...draft.parts];
-  return { draft: { ...draft, inputs, keep, parts, info: { ...draft.info, ...info } }, notes };
+  const { source, algorithm } = draft.info;
+  return { draft: { ...draft, inputs, keep, parts, info: { source, algorithm, ...info } }, notes };
 }

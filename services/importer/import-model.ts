@@ -27,19 +27,22 @@ export interface ImportResult {
   classes?: Scalar[];
   verified?: Verification;
   notes: string[];
+  /** Those of the notes that are assumptions, which the bundle keeps. */
+  warnings: string[];
 }
 
 /** Converts a foreign model and registers it as the next version of its name, or registers nothing. */
 export async function importModel(catalog: Catalog, location: string, options: ImportOptions): Promise<ImportResult> {
   const { name, keep, verify, progress = noProgress } = options;
   checkName('model name', name);
-  const { draft, notes } = await convertModel(location, options);
+  const { draft, notes, tolerance } = await convertModel(location, options);
   const bundle = sealBundle({ ...draft, keep });
   const { inputs } = bundle.manifest;
   checkStatedInputs(options.inputs ?? [], inputs);
-  const { source, algorithm } = draft.info;
+  const { source, algorithm, warnings = [] } = draft.info;
   const { model: scorer } = openBundle(bundle);
-  const verified = verify === undefined ? undefined : await verifyModel(scorer, source, verify, options);
+  const checking = { ...options, tolerance: options.tolerance ?? tolerance };
+  const verified = verify === undefined ? undefined : await verifyModel(scorer, verify, checking);
 
   progress('Registering');
   const run = await startRun(catalog, {
@@ -55,5 +58,5 @@ export async function importModel(catalog: Catalog, location: string, options: I
   });
   await run.succeed({ model, manifest });
   const classes = draft.output.task === 'classification' ? draft.output.classes : undefined;
-  return { model, manifest, run: run.id, source, algorithm, inputs, classes, verified, notes };
+  return { model, manifest, run: run.id, source, algorithm, inputs, classes, verified, notes, warnings };
 }

@@ -10,6 +10,9 @@ import { recordReader } from '../../shared/model/frame/records.ts';
 import { toPredictions } from '../../shared/model/pipeline/predictions.ts';
 import { literal, openSession } from '../../shared/table/index.ts';
 import { temporaryFolder } from '../../test/support/temporary.ts';
+import { convertBooster } from './boosters/draft.ts';
+import { readLightgbm } from './boosters/lightgbm.ts';
+import { readXgboost } from './boosters/xgboost.ts';
 import { convertModel } from './convert.ts';
 
 const opening = openSession({ threads: 1 });
@@ -79,9 +82,14 @@ export function scorerOf(draft) {
   };
 }
 
+export const convertXgboost = (place, document, settings) =>
+  convertBooster(readXgboost(place, document, settings), settings);
+
+export const convertLightgbm = (place, text, settings) => convertBooster(readLightgbm(place, text, settings), settings);
+
 export async function imported(location: string, options = {}) {
   const { draft, notes } = await convertModel(location, options);
-  return { ...scorerOf(draft), notes };
+  return { ...scorerOf(draft), notes, warnings: draft.info.warnings ?? [] };
 }
 
 export function fileOf(name: string, content: string | Uint8Array, folder = temporaryFolder()) {

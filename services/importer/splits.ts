@@ -39,3 +39,10 @@ export function largestRoundingBelow(threshold: number): number {
   const middle = (bounded(previousFloat(threshold)) + bounded(threshold)) / 2;
   return Math.fround(middle) < threshold ? middle : previousDouble(middle);
 }
+
+/** The largest float64 that, once rounded to float32, is at most `threshold`. */
+export function largestRoundingUpTo(threshold: number): number {
+  if (!Number.isFinite(threshold)) return threshold;
+  const nearest = Math.fround(threshold);
+  return largestRoundingBelow(nearest > threshold ? nearest : -previousFloat(-nearest));
+}

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import type { Field, Scalar } from '../../../shared/model/frame/types.ts';
 import type { ImportResult } from '../../importer/index.ts';
@@ -11,6 +11,11 @@ interface ImportCommandOptions extends OutputOptions {
   columns?: string[];
   input?: string[];
   classes?: Scalar[];
+  categories?: Record<string, Scalar[]>;
+  missing?: number;
+  sample?: string;
+  rounds?: 'best' | 'all';
+  precision?: 'float32' | 'float64';
   keep?: string[];
   base?: string;
   verify?: string;
@@ -27,12 +32,34 @@ function tolerance(text: string): number {
 }
 
 /** Labels are numbers or booleans only if every one of them is. */
-function classLabels(text: string): Scalar[] {
+function labelList(text: string): Scalar[] {
   const labels = commaList(text);
   if (labels.every((label) => label === 'true' || label === 'false')) return labels.map((label) => label === 'true');
   return labels.every((label) => Number.isFinite(Number(label)) && String(Number(label)) === label)
     ? labels.map(Number)
     : labels;
+}
+
+function missingMarker(text: string): number {
+  if (/^(nan|none|null)$/i.test(text)) return Number.NaN;
+  if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('Give a number such as -999, or NaN.');
+}
+
+/** A JSON list can hold what commas cannot: empty text, commas, and numbers that are text. */
+function jsonList(text: string): Scalar[] | undefined {
+  try {
+    const values: unknown = JSON.parse(text);
+    return Array.isArray(values) && values.every((value) => typeof value !== 'object') ? values : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function categoryLists(text: string, earlier: Record<string, Scalar[]> = {}): Record<string, Scalar[]> {
+  const [, name, list] = /^(.+?)=(.+)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Give a feature and its categories, such as floor=1,2,3.');
+  return { ...earlier, [name]: jsonList(list) ?? labelList(list) };
 }
 
 function describeInput({ name, type, size }: Field): string[] {
@@ -61,14 +88,14 @@ async function importPath(path: string, options: ImportCommandOptions): Promise<
   const result = await interruptible(options.json === true, (signal) =>
     importModel(catalog, path, { ...options, inputs, maxBytes: options.maxSize, progress: stderrProgress(), signal }),
   );
-  for (const note of result.notes) printNote(`note: ${note}`);
+  for (const note of result.notes) printNote(`${result.warnings.includes(note) ? 'warning' : 'note'}: ${note}`);
   printResult(options, result, describeImport);
 }
 
 export function register(program: Command): void {
   program
     .command('import')
-    .description('Register a model that Spark, XGBoost or LightGBM saved')
+    .description('Register a model that scikit-learn, MLflow, Spark, XGBoost, LightGBM or CatBoost saved')
     .argument('<path>', 'a model file or folder, a zip or tar.gz, az://container/prefix, or an import file')
     .requiredOption('--name <name>', 'the name to register it under')
     .option(
@@ -81,11 +108,33 @@ export function register(program: Command): void {
       "state an input's type, such as zip=string or features=vector:12; may be repeated",
       repeated,
     )
-    .option('--classes <a,b,c>', "labels for the classes, in the model's order", classLabels)
+    .option('--classes <a,b,c>', "labels for the classes, in the model's order", labelList)
+    .option(
+      '--categories <name=a,b,c>',
+      "a booster's categories for one feature, in the order of their codes; may be repeated",
+      categoryLists,
+    )
+    .option(
+      '--missing <value>',
+      'the number that XGBoost was told is missing: -999, 0 if sparse, NaN if none',
+      missingMarker,
+    )
+    .option('--sample <file>', 'training data, to take the categories and the missing value from')
+    .addOption(new Option('--rounds <which>', "XGBoost's rounds to use after early stopping").choices(['best', 'all']))
+    .addOption(
+      new Option('--precision <type>', 'the type of the numbers that LightGBM was given').choices([
+        'float32',
+        'float64',
+      ]),
+    )
     .option('--keep <a,b,c>', 'request fields to echo beside each prediction', commaList)
     .option('--base <path>', "the folder, archive or blob prefix that holds an import file's parts")
     .option('--verify <file>', 'refuse unless the predictions recorded in this file are matched')
-    .option('--tolerance <gap>', 'the gap --verify allows (default: 1e-9, and 1e-5 for XGBoost)', tolerance)
+    .option(
+      '--tolerance <gap>',
+      'the gap --verify allows (default: 1e-9, or 1e-5 where the original works in float32)',
+      tolerance,
+    )
     .option('--max-size <size>', 'the most to download and unpack (default: 2GiB)', byteSize)
     .action(importPath);
 }

@@ -8,11 +8,18 @@ export interface LightgbmText {
   /** The features that training was told are categorical, where the file gives them by position. */
   declaredCategorical: number[];
   /** The categories of each categorical column of the training data frame, in column order. */
-  frameCategories: unknown[];
+  frameCategories: unknown[][];
 }
 
 /** As any editor or shell leaves it, padding included. The lookbehind keeps a long run of blanks from being rescanned. */
 const LINE_END = /(?<![ \t])[ \t]*(?:\r\n?|\n)/g;
+
+const STRING_OR_LONG_INTEGER = /"[^"\\]*(?:\\.[^"\\]*)*"?|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+
+/** Keeps as text an identifier that float64 would round into its neighbour. */
+function quoteUnsafe(token: string): string {
+  return token[0] === '"' || Number.isSafeInteger(Number(token)) ? token : `"${token}"`;
+}
 
 function readBlock(place: string, text: string): Fields {
   const entries = text.split('\n').map((line) => {
@@ -42,8 +49,9 @@ export function parseLightgbmText(place: string, file: string): LightgbmText {
   if (tail.includes('\nparameters:') && !tail.includes('\nend of parameters'))
     throw damaged(place, 'it stops before "end of parameters"');
   const frame = /\npandas_categorical:(.*)/.exec(tail);
-  const frameCategories = (frame && parseJson(place, frame[1])) ?? [];
-  if (!Array.isArray(frameCategories)) throw damaged(place, '"pandas_categorical" is not a list');
+  const frameCategories = (frame && parseJson(place, frame[1].replace(STRING_OR_LONG_INTEGER, quoteUnsafe))) ?? [];
+  if (!Array.isArray(frameCategories) || !frameCategories.every(Array.isArray))
+    throw damaged(place, '"pandas_categorical" is not a list of lists');
   return {
     header,
     trees: blocks.map((block, at) => readBlock(`${place}, tree ${at},`, block)),

@@ -2,9 +2,9 @@ import { LIGHTGBM_ZERO } from '../../../shared/model/stages/transforms/element.t
 import { buildTree } from '../../../shared/model/trees/build.ts';
 import type { Tree, TreeNode } from '../../../shared/model/trees/tree.ts';
 import type { Fields } from '../fields.ts';
-import { goesLeftUpTo, previousDouble } from '../splits.ts';
-import type { ConvertedFeatures } from './booster.ts';
+import { goesLeftUpTo, largestRoundingUpTo, previousDouble } from '../splits.ts';
 import { wholeNumber } from './lightgbm-text.ts';
+import type { ConvertedFeatures } from './tree-stages.ts';
 
 /** A split's decision type holds two flags, then which values count as missing. */
 const CATEGORICAL = 1;
@@ -34,7 +34,8 @@ function pastZero(threshold: number): number {
   return threshold < 0 && threshold >= -LIGHTGBM_ZERO ? previousDouble(-LIGHTGBM_ZERO) : threshold;
 }
 
-export function readLightgbmTree(tree: Fields, output: number, features: ConvertedFeatures): Tree {
+/** With `float32`, the splits act as if each value had been rounded to that type first. */
+export function readLightgbmTree(tree: Fields, output: number, features: ConvertedFeatures, float32: boolean): Tree {
   const leaves = tree.numbers('leaf_value', wholeNumber(tree, 'num_leaves', 1)).map((value) => ({ value: [value] }));
   const count = leaves.length - 1;
   if (count === 0) return buildTree(leaves, output);
@@ -61,7 +62,7 @@ export function readLightgbmTree(tree: Fields, output: number, features: Convert
       };
     }
     const missing = (decisions[at] >> 2) & 3;
-    return goesLeftUpTo(pastZero(threshold), {
+    return goesLeftUpTo(float32 ? largestRoundingUpTo(pastZero(threshold)) : pastZero(threshold), {
       feature: missing === MISSING.zero ? features.positionOf(feature, 'zero-as-missing') : feature,
       // Where training saw no missing value, NaN is read as zero.
       missingLeft: missing === MISSING.none ? threshold >= 0 : (decisions[at] & DEFAULT_LEFT) !== 0,

@@ -1,12 +1,15 @@
 import { quoteValue } from '../../../shared/base/errors.ts';
-import type { Conversion, ConversionSettings } from '../conversion.ts';
+import type { ConversionSettings } from '../conversion.ts';
 import type { Fields } from '../fields.ts';
 import { MAX_CLASSES } from '../limits.ts';
+import { checkColumnNames } from '../plan/inputs.ts';
 import { unsupportedModel } from '../problems.ts';
-import { boosterDraft, ConvertedFeatures, type Objective } from './booster.ts';
+import type { Sample } from '../sample.ts';
+import { type Booster, listNames, type Objective } from './booster.ts';
 import { pairCategories } from './lightgbm-categories.ts';
 import { parseLightgbmText, wholeNumber } from './lightgbm-text.ts';
 import { readLightgbmTree } from './lightgbm-trees.ts';
+import { ConvertedFeatures, treeStages } from './tree-stages.ts';
 
 const PLAIN = ['regression', 'regression_l1', 'huber', 'fair', 'quantile', 'mape', 'lambdarank', 'rank_xendcg'];
 const LOGARITHMIC = ['poisson', 'gamma', 'tweedie'];
@@ -24,11 +27,51 @@ function objectiveOf(header: Fields, name: string, options: readonly string[]): 
   return name === 'binary' ? { task: 'binary', scale } : { task: 'multiclass', link: 'sigmoid', scale };
 }
 
-/** `file` is the text that Booster.save_model writes. */
-export function convertLightgbm(place: string, file: string, settings: ConversionSettings): Conversion {
+/** A number that float32 holds exactly although it has more digits than float32 keeps: what rounding to it leaves. */
+function wasRounded(value: number): boolean {
+  return Math.fround(value) === value && Number(value.toPrecision(9)) !== value;
+}
+
+/** LightGBM compares in float64 whatever it is given, so only the ranges that it saw can show float32 data. */
+function precisionWarnings(header: Fields, names: readonly string[], settings: ConversionSettings): string[] {
+  const infos = header.strings('feature_infos');
+  const rounded = names.filter((name, at) => {
+    const bounds = infos[at].startsWith('[') ? infos[at].slice(1, -1).split(':').map(Number) : [];
+    const exact = bounds.every((bound) => Math.fround(bound) === bound);
+    return exact && bounds.some(wasRounded) && !settings.inputs?.some((field) => field.name === name);
+  });
+  if (rounded.length === 0 || settings.precision) return [];
+  return [
+    `The training data of ${listNames(rounded)} seems to have been float32. Values are compared as they are sent, so one on a threshold can go the other way. Import it with --precision float32 (or --input NAME=float for some columns) to round them first, or with --precision float64.`,
+  ];
+}
+
+/** Up to this many underscores, every choice of them is an alias. */
+const MAX_UNDERSCORES = 3;
+
+/**
+ * LightGBM saves a name with an underscore for each space, so any underscore may have been one. Among many, those that
+ * were not most often come first, as in the names that get_dummies makes.
+ */
+function spacedNames(name: string, sample: Sample | undefined): string[] {
+  const sampled = [...(sample?.keys() ?? [])].find((column) => column.replaceAll(' ', '_') === name);
+  if (sampled !== undefined) return sampled === name ? [] : [sampled];
+  if (/^Column_\d+$/.test(name)) return [];
+  const [first, ...rest] = name.split('_');
+  let names = [first];
+  for (const word of rest) {
+    const kept = rest.length > MAX_UNDERSCORES ? names.slice(0, 1) : names;
+    names = [...kept.map((start) => `${start}_${word}`), ...names.map((start) => `${start} ${word}`)];
+  }
+  return names.slice(1, 2 ** (MAX_UNDERSCORES + 1));
+}
+
+/** `file` is the text that Booster.save_model writes. With `rounds`, only that many of the first rounds are used. */
+export function readLightgbm(place: string, file: string, settings: ConversionSettings, rounds = Infinity): Booster {
   const text = parseLightgbmText(place, file);
-  const { header, trees } = text;
+  const { header } = text;
   const outputs = wholeNumber(header, 'num_tree_per_iteration', 1, MAX_CLASSES);
+  const trees = text.trees.slice(0, rounds * outputs);
   if (trees.length % outputs !== 0) throw header.damaged(`${trees.length} trees are not whole rounds of ${outputs}`);
   const features = new ConvertedFeatures(wholeNumber(header, 'max_feature_idx', 0) + 1);
   const names = header.strings('feature_names');
@@ -50,29 +93,35 @@ export function convertLightgbm(place: string, file: string, settings: Conversio
     );
   if (trees.some((tree) => tree.has('is_linear') && wholeNumber(tree, 'is_linear', 0) > 0))
     findings.push('linear_tree: leaves must be constants');
-  const stated = (settings.columns ?? names).map((name) => settings.inputs?.find((field) => field.name === name));
-  const categories = pairCategories(text, stated);
-  if (!categories) {
+  const inputs = settings.columns ?? names;
+  checkColumnNames(inputs, features.count);
+  const paired = pairCategories(text, inputs, settings);
+  if (!paired) {
     findings.push(
-      'pandas_categorical: the file does not say which features these categories belong to; add --input NAME=string for each that was a category, or NAME=double for each that was not',
+      'pandas_categorical: the file does not say which features these categories belong to; add --input NAME=string for each that was a category, or NAME=double for each that was not, or give training data with --sample',
     );
   }
-  if (!objective || !categories || findings.length > 0) throw unsupportedModel(findings);
+  if (!objective || !paired || findings.length > 0) throw unsupportedModel(findings);
 
-  const draft = boosterDraft(
-    {
-      source: 'lightgbm',
-      algorithm,
-      objective,
-      features,
-      names: categories.size === 0 && names.every((name, at) => name === `Column_${at}`) ? undefined : names,
-      categories,
-      unseen: 'missing',
-      base: new Array(outputs).fill(0),
-      trees: trees.map((tree, at) => readLightgbmTree(tree, at % outputs, features)),
-      divisor: header.has('average_output') ? trees.length / outputs : undefined,
-    },
-    settings,
-  );
-  return { draft, notes: [] };
+  const { categories, guards, warnings } = paired;
+  const forest = {
+    features,
+    base: new Array(outputs).fill(0),
+    trees: trees.map((tree, at) => readLightgbmTree(tree, at % outputs, features, settings.precision === 'float32')),
+    divisor: header.has('average_output') ? trees.length / outputs : undefined,
+  };
+  return {
+    source: 'lightgbm',
+    algorithm,
+    objective,
+    features: features.count,
+    names: categories.size === 0 && names.every((name, at) => name === `Column_${at}`) ? undefined : names,
+    aliases: (name) => spacedNames(name, settings.sample),
+    encodings: new Map([...categories].map(([at, list]) => [at, { kind: 'codes', names: list, unseen: 'missing' }])),
+    guards,
+    outputs,
+    marginStages: (input, output) => treeStages(forest, input, output),
+    notes: [],
+    warnings: [...warnings, ...precisionWarnings(header, inputs, settings)],
+  };
 }

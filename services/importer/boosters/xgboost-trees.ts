@@ -2,12 +2,12 @@ import { buildTree } from '../../../shared/model/trees/build.ts';
 import type { Tree, TreeNode } from '../../../shared/model/trees/tree.ts';
 import type { Fields } from '../fields.ts';
 import { goesLeftUpTo, goesRightIn, largestRoundingBelow } from '../splits.ts';
-import type { ConvertedFeatures } from './booster.ts';
+import type { ConvertedFeatures } from './tree-stages.ts';
 
 /** What XGBoost writes as the feature of a node that pruning removed. */
 const DELETED = 2 ** 31 - 1;
 
-function categoriesByNode(tree: Fields): Map<number, number[]> {
+export function categoriesByNode(tree: Fields): Map<number, number[]> {
   const nodes = tree.has('categories_nodes') ? tree.numbers('categories_nodes') : [];
   if (nodes.length === 0) return new Map();
   const [starts, sizes] = ['categories_segments', 'categories_sizes'].map((key) => tree.numbers(key, nodes.length));

@@ -25,6 +25,10 @@ export class Builder {
   readonly stages: PlacedStage[] = [];
   readonly inputs = new Map<string, Column>();
   readonly notes: string[] = [];
+  /** What was assumed. These stay with the bundle. */
+  readonly warnings: string[] = [];
+  /** Set by a step whose original works in float32. */
+  tolerance: number | undefined;
   part: string | undefined;
   /** The latest model among the stages. */
   predictor: Predictor | undefined;

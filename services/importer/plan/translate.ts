@@ -1,7 +1,7 @@
 import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import type { BundleDraft } from '../../../shared/model/bundle/types.ts';
 import type { ModelOutput } from '../../../shared/model/pipeline/types.ts';
-import type { Conversion, ConversionSettings } from '../conversion.ts';
+import { type Conversion, type ConversionSettings, conversionOf } from '../conversion.ts';
 import { Unsupported, unsupportedModel } from '../problems.ts';
 import { Builder, Retype } from './builder.ts';
 import { originalLabels, statedClasses } from './classes.ts';
@@ -104,5 +104,6 @@ export async function translateSteps(steps: readonly Step[], settings: Conversio
   const notes = leftOut.map(
     ({ source }) => `Left out ${source}, which is not supported and which the prediction does not need.`,
   );
-  return { draft, notes: [...new Set([...notes, ...builder.notes])] };
+  const { warnings, tolerance } = builder;
+  return conversionOf(draft, { notes: [...notes, ...builder.notes], warnings, tolerance });
 }

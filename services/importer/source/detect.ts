@@ -1,10 +1,11 @@
 import { open, readdir, stat } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { type ForesailError, invalid } from '../../../shared/base/errors.ts';
+import { type BoosterFormat, boosterFormat } from '../boosters/formats.ts';
 import { encodingOf } from './text.ts';
 import type { ArchiveKind } from './unpack.ts';
 
-export type ModelFormat = 'spark' | 'xgboost-json' | 'xgboost-ubjson' | 'lightgbm' | 'import-file';
+export type ModelFormat = 'spark' | BoosterFormat | 'import-file';
 
 export interface FoundModel {
   format: ModelFormat;
@@ -22,7 +23,6 @@ const RESAVE =
 /** Formats that are known but not read, each with what to do instead. */
 const REFUSED = {
   pickle: `is a Python pickle, which is never opened because loading one can run any code. ${RESAVE}`,
-  'xgboost-binary': "is in XGBoost's old binary format. Load it with XGBoost and call save_model('model.json').",
   'xgboost-dump': "is an XGBoost dump, which lacks the objective and base score. Use save_model('model.json').",
   'lightgbm-dump': "is a LightGBM JSON dump. Use save_model('model.txt').",
 };
@@ -49,13 +49,11 @@ export async function fileKind(file: string): Promise<FileKind> {
   if (head[0] === 0x50 && head[1] === 0x4b && head[2] < 8) return 'zip';
   if (head[0] === 0x1f && head[1] === 0x8b) return 'tar.gz';
   if (bytes.startsWith('ustar', 257)) return 'tar';
-  if (/^\{[iUIlL#]/.test(bytes) && /learner|Config|version/.test(bytes)) return 'xgboost-ubjson';
+  const booster = boosterFormat(head);
+  if (booster) return booster;
   const text = new TextDecoder(encodingOf(head)).decode(head).trimStart();
-  if (/^tree[ \t]*[\r\n]/.test(text)) return 'lightgbm';
-  if (/^\{\s*"(learner|Config)"|^\{\s*"version"\s*:\s*\[/.test(text)) return 'xgboost-json';
   if (/^\[\s*\{\s*"nodeid"|^booster\[0\]/.test(text)) return 'xgboost-dump';
   if (/^\{\s*"name"\s*:\s*"tree"/.test(text)) return 'lightgbm-dump';
-  if (bytes.startsWith('binf') || (head.includes(0) && /gbtree|gblinear|dart/.test(bytes))) return 'xgboost-binary';
   return /\.ya?ml$/i.test(file) || /^\{[\s\S]*"parts"\s*:/.test(text) ? 'import-file' : undefined;
 }
 
@@ -70,7 +68,7 @@ function isRefused(kind: FileKind): kind is keyof typeof REFUSED {
 function refusal(place: string, kind: FileKind): ForesailError {
   if (isRefused(kind))
     return invalid(kind === 'pickle' ? 'pickle_refused' : 'unsupported_format', `${place} ${REFUSED[kind]}`);
-  const formats = 'a saved Spark model, XGBoost JSON or UBJSON, LightGBM text, or an import file';
+  const formats = 'a saved Spark model, a model that XGBoost, LightGBM or CatBoost saved, or an import file';
   return invalid('unknown_format', `${place} is not a model that can be imported: ${formats}.`);
 }
 

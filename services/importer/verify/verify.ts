@@ -28,8 +28,7 @@ export interface VerifyOptions {
   signal?: AbortSignal;
 }
 
-/** XGBoost adds its trees in float32, which is good for about seven digits less what the additions lose. */
-const TOLERANCES = { xgboost: 1e-5, others: 1e-9 };
+const DEFAULT_TOLERANCE = 1e-9;
 const MISMATCHES_SHOWN = 5;
 
 interface Tally {
@@ -83,17 +82,9 @@ function recordAt({ columns }: Frame, row: number): Recorded {
   };
 }
 
-/**
- * Scores a file that holds a model's inputs beside the answers of the original, and throws unless every row agrees.
- * `source` is the format the model came from.
- */
-export async function verifyModel(
-  model: Model,
-  source: string,
-  file: string,
-  options: VerifyOptions = {},
-): Promise<Verification> {
-  const { tolerance = source === 'xgboost' ? TOLERANCES.xgboost : TOLERANCES.others, progress, signal } = options;
+/** Scores a file that holds a model's inputs beside the answers of the original, and throws unless every row agrees. */
+export async function verifyModel(model: Model, file: string, options: VerifyOptions = {}): Promise<Verification> {
+  const { tolerance = DEFAULT_TOLERANCE, progress, signal } = options;
   const classes = model.output.task === 'classification' ? model.output.classes : undefined;
   const session = await openSession({ signal });
   try {

@@ -58,7 +58,7 @@ export const imputer = perColumn('imputer', async (saved, builder, { input, outp
   const { type, typeFrom, guessedFrom } = column;
   const guess = builder.guessBehind(column);
   if (guess !== undefined && !Number.isInteger(surrogate) && saved.since(3)) {
-    builder.notes.push(
+    builder.warnings.push(
       `A missing "${input}" becomes ${surrogate}. If Spark held it as an integer, which drops the fraction, add --input ${guess}=integer.`,
     );
   }

@@ -95,9 +95,9 @@ export const sqlTransformer: Translator = (saved) => {
         });
         if (sql.unsupported.length > 0) throw new Unsupported(...sql.unsupported.map((what) => `its SQL uses ${what}`));
         addStages(builder, sql);
-        builder.notes.push(...assumptions(sql));
+        builder.warnings.push(...assumptions(sql));
         if (!saved.since(3) && sql.stages.some(({ expression }) => addsMonths(expression)))
-          builder.notes.push(MONTH_END);
+          builder.warnings.push(MONTH_END);
       },
     },
   ];

@@ -29,7 +29,7 @@ function featureCount({ builder, features }: ModelWriter, trees: readonly Tree[]
   if (builder.inputs.get(features) === column && column.extents[0].width === undefined) {
     expectSize(column, builder.namedColumns ?? tested);
     if (builder.namedColumns === undefined) {
-      builder.notes.push(
+      builder.warnings.push(
         `The model does not record its number of features, and tests the first ${tested}. If rows have more, add --input ${features}=vector:SIZE.`,
       );
     }

@@ -1,6 +1,7 @@
 import { CHUNK_ROWS, type StageDefinition } from '../../execution/stage.ts';
 import type { StringColumn } from '../../frame/types.ts';
 import { unknownCategory } from '../reject.ts';
+import { otherSpellings } from './spellings.ts';
 
 /**
  * A value's position in `labels`, as a data frame codes its categories: strings for a string column, otherwise
@@ -12,13 +13,18 @@ export interface CodesStage {
   output: string;
   labels: string[] | number[];
   unseen: 'error' | 'missing';
+  /** A label such as `true` or `1` also matches its other spellings, unless they are labels too. */
+  respell?: boolean;
 }
 
 export const codesStage: StageDefinition<CodesStage> = {
   reads: (spec) => [spec.input],
-  compile({ input, labels, unseen }, scope) {
+  compile({ input, labels, unseen, respell }, scope) {
     const { values } = typeof labels[0] === 'number' ? scope.number(input) : scope.string(input);
     const codes = new Map<string | number | null, number>(labels.map((label, at) => [label, at]));
+    for (const [code, label] of respell ? labels.entries() : []) {
+      for (const other of otherSpellings(String(label))) if (!codes.has(other)) codes.set(other, code);
+    }
     const origin = scope.origin(input);
     const output = scope.newNumber();
     return {

@@ -1,0 +1,113 @@
+import { invalid } from '../../../shared/base/errors.ts';
+import { type Field, type FieldType, isNumberType } from '../../../shared/model/frame/types.ts';
+import type { ModelOutput } from '../../../shared/model/pipeline/types.ts';
+import type { Stage } from '../../../shared/model/stages/index.ts';
+import { type Conversion, type ConversionSettings, conversionOf } from '../conversion.ts';
+import { classIndices, statedClasses } from '../plan/classes.ts';
+import { checkColumnNames, checkInputSize } from '../plan/inputs.ts';
+import { misfit } from '../problems.ts';
+import { type AnswerColumns, answerStages, type Booster, classCount, type Encoding, featureName } from './booster.ts';
+
+/** Inner columns have a prefix that keeps them apart from the user's. */
+const FEATURES = 'model:features';
+const ANSWER: AnswerColumns = {
+  margin: 'model:margin',
+  probability: 'model:probability',
+  prediction: 'model:prediction',
+};
+
+/** The type that callers send a categorical feature as. */
+export function categoryType(encoding: Encoding): FieldType {
+  const kind = encoding.kind === 'codes' ? typeof encoding.names[0] : 'string';
+  return kind === 'number' ? 'double' : kind === 'boolean' ? 'boolean' : 'string';
+}
+
+/** The stage that encodes a column of this type. None where numbers are sent for text, which are then the codes. */
+export function encodingStage(encoding: Encoding, { name: input, type }: Field, output: string): Stage | undefined {
+  if (encoding.kind === 'hash')
+    return { type: 'category-hash', input, output, known: encoding.known, complete: encoding.complete };
+  const { names, unseen } = encoding;
+  if (type === 'string') return { type: 'codes', input, output, labels: names.map(String), unseen, respell: true };
+  if (typeof names[0] === 'string') return undefined;
+  const labels = names.map((name) => (type === 'float' ? Math.fround(Number(name)) : Number(name)));
+  return { type: 'codes', input, output, labels, unseen };
+}
+
+function namedInput(name: string, encoding?: Encoding, stated?: Field): [Field, Stage?] {
+  if (encoding) {
+    const field = stated ?? { name, type: categoryType(encoding) };
+    return [field, encodingStage(encoding, field, `${name}:code`)];
+  }
+  if (stated && !isNumberType(stated.type))
+    throw misfit(`The model holds no category names for "${name}", so it takes a number.`);
+  const field = stated ?? { name, type: 'double' };
+  return [field.type === 'double' || field.type === 'float' ? { ...field, infinite: true } : field];
+}
+
+/** Leaves out an alias that two inputs could answer to. */
+export function withAliases(fields: Field[], aliasesOf: Booster['aliases']): Field[] {
+  const all = fields.map(({ name }) => aliasesOf?.(name) ?? []);
+  const uses = new Map<string, number>();
+  for (const name of [...fields.map((field) => field.name), ...all.flat()]) uses.set(name, (uses.get(name) ?? 0) + 1);
+  return fields.map((field, at) => {
+    const aliases = all[at].filter((alias) => uses.get(alias) === 1);
+    return aliases.length > 0 ? { ...field, aliases } : field;
+  });
+}
+
+function inputStages(
+  { features: count, encodings, names: saved, aliases }: Booster,
+  { columns, inputs: stated = [] }: ConversionSettings,
+): { inputs: Field[]; encoders: Stage[]; vector: string[] } {
+  checkInputSize('features', count);
+  if (!columns && !saved && encodings.size === 0)
+    return {
+      inputs: [{ name: 'features', type: 'vector', size: count, infinite: true }],
+      encoders: [],
+      vector: ['features'],
+    };
+  const names = columns ?? classIndices(count).map((position) => featureName(saved, position));
+  checkColumnNames(names, count);
+  const types = new Map(stated.map((field) => [field.name, field]));
+  const named = names.map((name, position) => namedInput(name, encodings.get(position), types.get(name)));
+  return {
+    inputs: withAliases(
+      named.map(([field]) => field),
+      columns ? undefined : aliases,
+    ),
+    encoders: named.flatMap(([, stage]) => stage ?? []),
+    vector: named.map(([{ name }, stage]) => (stage ? `${name}:code` : name)),
+  };
+}
+
+function modelOutput(booster: Booster, { classes: stated }: ConversionSettings): ModelOutput {
+  const { objective, labels } = booster;
+  if (objective.task === 'regression') {
+    if (stated) throw invalid('invalid_classes', 'This is a regression model, which has no classes.');
+    return { task: 'regression', prediction: ANSWER.margin };
+  }
+  const count = classCount(booster);
+  return {
+    task: 'classification',
+    classes: stated ? statedClasses(stated, count) : labels?.length === count ? labels : classIndices(count),
+    prediction: ANSWER.prediction,
+    probability: objective.task === 'binary' && objective.hard ? undefined : ANSWER.probability,
+  };
+}
+
+/** A model that is a booster and nothing else. */
+export function convertBooster(booster: Booster, settings: ConversionSettings): Conversion {
+  const { source, algorithm, objective, guards = [] } = booster;
+  const { inputs, encoders, vector } = inputStages(booster, settings);
+  const output = modelOutput(booster, settings);
+  const stages: Stage[] = [
+    { type: 'assembler', inputs: vector, output: FEATURES, invalid: 'keep' },
+    ...booster.marginStages(FEATURES, ANSWER.margin),
+    ...answerStages(objective, ANSWER),
+  ];
+  const parts = [
+    { name: 'indexer', stages: [...guards, ...encoders] },
+    { name: output.task === 'regression' ? 'regressor' : 'classifier', stages },
+  ];
+  return conversionOf({ inputs, parts, output, info: { source, algorithm } }, booster);
+}
