@@ -9,10 +9,12 @@ import { readBooster } from './boosters/formats.ts';
 import type { Conversion, ConversionSettings } from './conversion.ts';
 import { readImportFile } from './import-file.ts';
 import { DEFAULT_MAX_BYTES } from './limits.ts';
+import { loadPython } from './pickle/load.ts';
 import { checkStatedInputs } from './plan/inputs.ts';
 import { translateSteps } from './plan/translate.ts';
 import { explainFileError } from './problems.ts';
 import { readSample } from './sample.ts';
+import { convertPython } from './sklearn/convert.ts';
 import { findModel } from './source/detect.ts';
 import { Locator } from './source/locate.ts';
 import { readWhole } from './source/read-whole.ts';
@@ -68,6 +70,7 @@ async function convertIn(
   progress(`Reading ${place}`);
   if (format === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, path, place)), options);
   const bytes = await readWhole(path, place);
+  if (format === 'python') return convertPython(place, await loadPython(place, bytes, maxBytes), options);
   if (format !== 'import-file') return convertBooster(readBooster(format, place, bytes, options), options);
 
   const confined = path !== root && locator.holds(path);

@@ -2,10 +2,11 @@ import { open, readdir, stat } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { type ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { type BoosterFormat, boosterFormat } from '../boosters/formats.ts';
+import { isPythonFile } from '../pickle/detect.ts';
 import { encodingOf } from './text.ts';
 import type { ArchiveKind } from './unpack.ts';
 
-export type ModelFormat = 'spark' | BoosterFormat | 'import-file';
+export type ModelFormat = 'spark' | 'python' | BoosterFormat | 'import-file';
 
 export interface FoundModel {
   format: ModelFormat;
@@ -17,12 +18,9 @@ const SEARCH_DEPTH = 6;
 const SEARCHED_ENTRIES = 5000;
 const PICKLE_NAME = /\.(pkl|pickle|joblib|dill|cloudpickle|sav)(\.(gz|bz2|xz|z|lzma))?$/i;
 const IMPORT_FILE_NAME = /(^|[/\\])import\.(ya?ml|json)$/;
-const RESAVE =
-  "Load it where you trust it and save it with the library's own call: save_model('model.json') for XGBoost, save_model('model.txt') on a LightGBM Booster.";
 
 /** Formats that are known but not read, each with what to do instead. */
 const REFUSED = {
-  pickle: `is a Python pickle, which is never opened because loading one can run any code. ${RESAVE}`,
   'xgboost-dump': "is an XGBoost dump, which lacks the objective and base score. Use save_model('model.json').",
   'lightgbm-dump': "is a LightGBM JSON dump. Use save_model('model.txt').",
 };
@@ -39,13 +37,11 @@ async function readHead(file: string): Promise<Buffer> {
   }
 }
 
-/** Tells a file by its first bytes, whatever its extension. One named as a pickle is not even read that far. */
+/** Tells a file by its first bytes, whatever its extension. One that is only named as a pickle counts as one. */
 export async function fileKind(file: string): Promise<FileKind> {
-  if (PICKLE_NAME.test(file)) return 'pickle';
+  if (await isPythonFile(file)) return 'python';
   const head = await readHead(file);
   const bytes = head.toString('latin1');
-  if (head[0] === 0x80 && head[1] >= 2 && head[1] <= 5) return 'pickle';
-  if (/^(c(copy_?reg|xgboost|lightgbm|sklearn)[\w.]*\n|\(dp\d)/.test(bytes)) return 'pickle';
   if (head[0] === 0x50 && head[1] === 0x4b && head[2] < 8) return 'zip';
   if (head[0] === 0x1f && head[1] === 0x8b) return 'tar.gz';
   if (bytes.startsWith('ustar', 257)) return 'tar';
@@ -54,6 +50,7 @@ export async function fileKind(file: string): Promise<FileKind> {
   const text = new TextDecoder(encodingOf(head)).decode(head).trimStart();
   if (/^\[\s*\{\s*"nodeid"|^booster\[0\]/.test(text)) return 'xgboost-dump';
   if (/^\{\s*"name"\s*:\s*"tree"/.test(text)) return 'lightgbm-dump';
+  if (PICKLE_NAME.test(file)) return 'python';
   return /\.ya?ml$/i.test(file) || /^\{[\s\S]*"parts"\s*:/.test(text) ? 'import-file' : undefined;
 }
 
@@ -66,9 +63,9 @@ function isRefused(kind: FileKind): kind is keyof typeof REFUSED {
 }
 
 function refusal(place: string, kind: FileKind): ForesailError {
-  if (isRefused(kind))
-    return invalid(kind === 'pickle' ? 'pickle_refused' : 'unsupported_format', `${place} ${REFUSED[kind]}`);
-  const formats = 'a saved Spark model, a model that XGBoost, LightGBM or CatBoost saved, or an import file';
+  if (isRefused(kind)) return invalid('unsupported_format', `${place} ${REFUSED[kind]}`);
+  const formats =
+    'a saved Spark model, a model that scikit-learn, XGBoost, LightGBM or CatBoost saved, or an import file';
   return invalid('unknown_format', `${place} is not a model that can be imported: ${formats}.`);
 }
 
@@ -95,7 +92,9 @@ async function findInFolder(root: string, place: string): Promise<FoundModel> {
 
   await search(root, 0);
   const importFiles = found.filter(({ format }) => format === 'import-file');
-  const candidates = importFiles.length > 0 ? importFiles : found;
+  // A pickle beside a model in its library's own format is most often a copy of it.
+  const native = found.filter(({ format }) => format !== 'python');
+  const candidates = [importFiles, native].find(({ length }) => length > 0) ?? found;
   if (candidates.length === 1) return candidates[0];
   if (candidates.length === 0) throw refused ?? refusal(place, undefined);
   const names = candidates.map(({ path }) => relative(root, path)).sort();

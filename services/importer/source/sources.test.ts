@@ -90,9 +90,9 @@ describe('archives', () => {
 
 describe('files', () => {
   it.each([
-    ['model.bin', Buffer.from([0x80, 4, 0x4e, 0x2e]), 'pickle_refused'],
-    ['model.joblib', Buffer.from([0x78, 0x9c]), 'pickle_refused'],
-    ['model.bst', 'binf\0\0', 'unsupported_format'],
+    ['model.bin', Buffer.from([0x80, 4, 0x4e, 0x2e]), 'damaged_model'],
+    ['model.joblib', Buffer.from([0x78, 0x9c]), 'damaged_model'],
+    ['model.bst', 'binf\0\0', 'damaged_model'],
     ['dump.json', '[ { "nodeid": 0 } ]', 'unsupported_format'],
     ['data.csv', 'a,b\n1,2\n', 'unknown_format'],
     ['empty', '', 'unknown_format'],
