@@ -108,7 +108,7 @@ describe('training', () => {
         model: { type },
         split: { time: 'id', at: 300 },
       });
-      expect(warnings).toEqual(
+      expect(warnings.slice(-2)).toEqual(
         ['lag', 'season'].map((name) => expect.stringContaining(`"${name}" is missing in every`)),
       );
       const { prediction, problems } = score([0, 350].map((id) => ({ id, fare: 20 })));

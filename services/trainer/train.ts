@@ -9,8 +9,9 @@ import { encodeBaselines } from './evaluation/baselines.ts';
 import { evaluateOther } from './evaluation/outcomes.ts';
 import { assess } from './evaluation/report.ts';
 import { fitFeatures, fitModel } from './features/fit.ts';
+import { featureWarnings } from './features/warnings.ts';
 import { accountFor } from './left-out.ts';
-import type { Pipeline } from './pipeline/types.ts';
+import { DEFAULT_MODEL, type Pipeline, taskOfModel } from './pipeline/types.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome, type TrainResult } from './run.ts';
 import { searchParameters } from './tuning/search.ts';
 
@@ -58,10 +59,21 @@ function warnOfUnseenClasses({ task, labels, split }: TrainingData['data'], run:
     );
 }
 
+/** Spark's defaults for boosting stop early, and a pipeline that names none of these has probably not met that yet. */
+function warnOfWeakDefaults({ model, tune }: Pipeline, run: TrainingRun): void {
+  if (!model.type.startsWith('gbt-') || tune || (model.maxIter ?? model.stepSize ?? model.maxDepth) !== undefined)
+    return;
+  run.warn(
+    `${model.type} has Spark's defaults, 20 trees of depth 5, which often stop well short of what boosting can do. ` +
+      `Add --set model=null --task ${taskOfModel(model)} to use ${DEFAULT_MODEL}, which picks its own number of trees.`,
+  );
+}
+
 async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Candidate> {
   const read = await readTrainingData(pipeline, run);
   const { data, threads, memoryLimit } = read;
   warnOfUnseenClasses(data, run);
+  warnOfWeakDefaults(pipeline, run);
   const baselines = encodeBaselines(data);
   const settings = { threads, memoryLimit, progress: run.progress, checkpoint: () => run.checkpoint() };
 
@@ -73,8 +85,7 @@ async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Can
     `Fitting ${pipeline.model.type} to ${counted(data.split.train.length, 'row')}`,
     () => {
       const features = fitFeatures(data, data.split.train);
-      for (const name of features.stages.empty)
-        run.warn(`"${name}" is missing in every training row, so it has no effect.`);
+      for (const warning of featureWarnings(data, features.stages)) run.warn(warning);
       return fitModel(data, features, tuning?.trials[tuning.best].parameters ?? {}, settings);
     },
   );

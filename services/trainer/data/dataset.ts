@@ -1,6 +1,6 @@
 import type { Frame } from '../../../shared/model/frame/types.ts';
 import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import { type Pipeline, taskOf } from '../pipeline/types.ts';
 import type { Plan } from '../plan/plan.ts';
 import { deriveFeatures } from './derive.ts';
 import { encodeLabels, type Task, taskFor } from './labels.ts';
@@ -26,7 +26,7 @@ export function buildDataset(pipeline: Pipeline, plan: Plan, loaded: LoadedRows)
   const derived = deriveFeatures(plan, loaded.inputs);
   const { rows, rejected } = usableRows(pipeline, plan, loaded, derived);
   const split = splitRows(pipeline, plan, loaded, rows);
-  const task = taskFor(pipeline.model.type, loaded.label, split.train, plan.label.text);
+  const task = taskFor(pipeline.model.type, loaded.label, split.train, plan.label.text, taskOf(pipeline));
   const labels = encodeLabels(task, loaded.label, loaded.inputs.rows);
   return { ...loaded, pipeline, plan, features: derived.features, task, labels, split, rejected };
 }

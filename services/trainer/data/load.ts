@@ -1,9 +1,9 @@
 import { invalid, messageOf } from '../../../shared/base/errors.ts';
 import type { Column, Frame } from '../../../shared/model/frame/types.ts';
-import { identifier, readFrame, type Session } from '../../../shared/table/index.ts';
+import { identifier, readFrame, type Session, type Source } from '../../../shared/table/index.ts';
 import { explainQueryFailure } from '../../../shared/table/prepare.ts';
 import { type Pipeline, taskOf } from '../pipeline/types.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { Plan, Values } from '../plan/plan.ts';
 import { identityOf } from './identity.ts';
 import { type DataSize, requireMemory } from './memory.ts';
 import type { ValueColumn } from './order.ts';
@@ -29,7 +29,7 @@ export interface LoadedRows {
 export const MAX_CLASSES = 1000;
 
 /** Binds each expression alone, so that an error can name its setting. */
-async function checkValues(session: Session, plan: Plan, derived: string): Promise<void> {
+export async function checkValues(session: Session, plan: Values, derived: string): Promise<void> {
   for (const { setting, sql, text } of valuesOf(plan).values()) {
     const [{ column_type: type }] = await session
       .all<{ column_type: string }>(`DESCRIBE SELECT ${sql} FROM ${derived}`)
@@ -63,7 +63,12 @@ async function measure(session: Session, selection: string): Promise<DataSize & 
   };
 }
 
-function noRows({ where, prepare }: Pipeline, plan: Plan, prepared: number): Error {
+/** Without rows the columns have no types, and the plan would complain of those instead. */
+export function requireRows({ rows }: Pick<Prepared, 'rows'>, source: Source): void {
+  if (rows.read === 0) throw invalid('no_rows', `There are no rows to train on in ${source.location}.`);
+}
+
+export function noRows({ where, prepare }: Pipeline, plan: Values, prepared: number): Error {
   const cuts = [where === undefined ? [] : '`where`', prepare === undefined ? [] : '`prepare`'].flat().join(' and ');
   const empty = cuts ? `none passed ${cuts}` : 'the data has none that can be read';
   const cause = prepared > 0 ? `the label ${plan.label.text} is null in all ${prepared} of them` : empty;

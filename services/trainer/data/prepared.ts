@@ -26,6 +26,8 @@ export interface Prepared extends Omit<Table, 'rejected' | 'rowCount'> {
 type Receipt = Pick<Table, 'available' | 'rows' | 'examples' | 'notes'> & { size: number };
 
 const PREFIX = 'prepared/';
+/** Raise this when the same files come to be read differently, so that older copies are not reused. */
+const READER_REVISION = 2;
 const READS_THE_CLOCK = /\b(current_(date|time|timestamp)|localtime(stamp)?)\b|\b(now|today|get_current_\w+)\s*\(/i;
 const SQL_TOKEN = /--.*|'(?:[^']|'')*'|"((?:[^"]|"")+)"|([\p{L}_][\p{L}\p{N}_]*)/gu;
 
@@ -63,7 +65,15 @@ function cacheKey({ data, prepare, where }: Pipeline, source: Source, variant: u
   if (sql.some((text) => READS_THE_CLOCK.test(text))) return undefined;
   if (sql.length === 0 && source.files.every(({ location }) => location.endsWith('.parquet'))) return undefined;
   const { path: _, ...settings } = data;
-  const identity = JSON.stringify([packageVersion(), source.fingerprint, settings, prepare, where, variant]);
+  const identity = JSON.stringify([
+    packageVersion(),
+    READER_REVISION,
+    source.fingerprint,
+    settings,
+    prepare,
+    where,
+    variant,
+  ]);
   return PREFIX + sha256(Buffer.from(identity));
 }
 

@@ -1,6 +1,6 @@
 import { identifier } from '../../../shared/table/index.ts';
 import { type Pipeline, seedOf } from '../pipeline/types.ts';
-import type { Plan, Value } from '../plan/plan.ts';
+import type { Plan, Value, Values } from '../plan/plan.ts';
 
 /** Names of the query's columns, which cannot clash with users' own. */
 export const COLUMN = {
@@ -14,7 +14,7 @@ export const COLUMN = {
 };
 
 /** Everything that training evaluates in SQL, by its column in the query. */
-export function valuesOf(plan: Plan): Map<string, Value> {
+export function valuesOf(plan: Values): Map<string, Value> {
   const values = new Map([[COLUMN.label, plan.label]]);
   if (plan.weight) values.set(COLUMN.weight, plan.weight);
   if (plan.time) values.set(COLUMN.time, plan.time);

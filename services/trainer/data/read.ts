@@ -1,4 +1,3 @@
-import { invalid } from '../../../shared/base/errors.ts';
 import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import { openSession, redefinedInputs, resolveSource, type Session, type Source } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';
@@ -6,7 +5,7 @@ import { type Plan, planTraining } from '../plan/plan.ts';
 import { wantedColumns, withDerivedHint } from '../plan/wanted.ts';
 import type { TrainingRun } from '../run.ts';
 import { buildDataset, type Dataset } from './dataset.ts';
-import { type LoadedRows, loadRows } from './load.ts';
+import { type LoadedRows, loadRows, requireRows } from './load.ts';
 import { openPrepared, type Prepared } from './prepared.ts';
 
 /** Listings read whole run records, so a record names only so many files. */
@@ -50,8 +49,7 @@ async function queryData(
   run.update({ rows: table.rows });
   run.addDetails({ reusedPreparedData: table.reused });
   for (const note of table.notes) run.warn(note);
-  // Without rows the columns have no types, and the plan would complain of those instead.
-  if (table.rows.read === 0) throw invalid('no_rows', `There are no rows to train on in ${source.location}.`);
+  requireRows(table, source);
 
   return run.step('load', 'Loading rows', async () => {
     const plan = await planTraining(session, pipeline, table);

@@ -1,15 +1,19 @@
-import type { NumberColumn } from '../../../shared/model/frame/types.ts';
+import type { NumberColumn, StringColumn } from '../../../shared/model/frame/types.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { Dataset } from '../data/dataset.ts';
 import type { ValueColumn } from '../data/order.ts';
-import type { RowList } from '../data/rows.ts';
+import { type RowList, thinRows } from '../data/rows.ts';
 import { isLinear } from '../learners/index.ts';
-import { DEFAULTS } from '../pipeline/types.ts';
+import { DEFAULT_MODEL, DEFAULTS } from '../pipeline/types.ts';
 import type { Factor, Term } from '../plan/terms.ts';
 import { categoriesOf, summarize } from './statistics.ts';
+import { vocabularyOf, wordStages } from './words.ts';
 
 /** The vector that the learner reads. The `#` keeps made-up names apart from users' own. */
 export const FEATURES = '#features';
+
+/** Enough rows to find the commonest words. */
+const VOCABULARY_ROWS = 50_000;
 
 const PART_NAMES = ['imputer', 'indexer', 'encoder', 'text', 'scaler'] as const;
 type PartName = (typeof PART_NAMES)[number];
@@ -32,20 +36,30 @@ class StageFitter {
   private readonly categoryCounts = new Map<string, number>();
   private readonly encoded = new Set<string>();
   private readonly invalid: 'keep' | 'error';
+  /** `boosted-trees` learns where missing numbers belong, and takes words in place of hashes. */
+  private readonly boosted: boolean;
 
   constructor(
     private readonly data: Dataset,
     private readonly rows: RowList,
   ) {
     this.invalid = data.pipeline.features.handleInvalid ?? 'keep';
+    this.boosted = data.pipeline.model.type === DEFAULT_MODEL;
   }
 
-  outputOf({ column, kind }: Factor, dropLast: boolean): string {
+  outputOf({ column, kind }: Factor, term: Term, dropLast: boolean): string {
     if (kind === 'categorical') return this.oneHot(column.name, dropLast);
-    if (kind === 'text') return this.hashed(column.name);
+    if (kind === 'text') return this.text(column.name);
+    if (this.boosted && this.invalid === 'keep' && term.factors.length === 1) return this.unfilled(column.name);
     const output = this.numbers.get(column.name) ?? this.number(column.name);
     this.numbers.set(column.name, output);
     return output;
+  }
+
+  private unfilled(input: string): string {
+    const { values } = this.data.features.columns.get(input) as NumberColumn;
+    if (this.rows.every((row) => Number.isNaN(values[row]))) this.empty.add(input);
+    return input;
   }
 
   private number(input: string): string {
@@ -77,6 +91,15 @@ class StageFitter {
     return output;
   }
 
+  private text(input: string): string {
+    if (!this.boosted || this.invalid === 'error' || this.data.pipeline.features.numFeatures) return this.hashed(input);
+    const { values } = this.data.features.columns.get(input) as StringColumn;
+    const vocabulary = vocabularyOf(Array.from(thinRows(this.rows, VOCABULARY_ROWS), (row) => values[row]));
+    // A vector needs a position, and no text holds the empty word.
+    this.parts.text.push(...wordStages(input, `${input}#words`, vocabulary.length > 0 ? vocabulary : ['']));
+    return `${input}#words`;
+  }
+
   private hashed(input: string): string {
     const [tokens, output] = [`${input}#tokens`, `${input}#hashed`];
     const size = this.data.pipeline.features.numFeatures ?? DEFAULTS.numFeatures;
@@ -106,12 +129,12 @@ export function fitFeatureStages(data: Dataset, rows: RowList): FeatureStages {
   const dropping = new Set(referenceCoded(data));
   const joining: Stage[] = [];
   const termColumns = data.plan.terms.map((term) => {
-    const inputs = term.factors.map((factor) => fitter.outputOf(factor, dropping.has(term)));
+    const inputs = term.factors.map((factor) => fitter.outputOf(factor, term, dropping.has(term)));
     if (inputs.length === 1) return inputs[0];
     joining.push({ type: 'interaction', inputs, output: `${term.name}#product` });
     return `${term.name}#product`;
   });
-  // The imputers have already filled or refused every missing number.
+  // A number that is still missing here is meant to reach the learner.
   joining.push({ type: 'assembler', inputs: termColumns, output: FEATURES, invalid: 'keep' });
   const parts = PART_NAMES.map((name) => ({ name, stages: fitter.parts[name] }));
   return { parts, joining, termColumns, empty: [...fitter.empty] };

@@ -7,9 +7,13 @@ export function isDocument(value: unknown): value is Document {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Lists, maps, numbers, booleans and null are read as YAML. Anything else is text as typed, so SQL needs no quoting. */
+/**
+ * Lists, maps, numbers, booleans and null are read as YAML, and so is quoted text under `data`. Anything else is text
+ * as typed, so SQL needs no quoting.
+ */
 function readValue(key: string, text: string): unknown {
-  if (!/^\s*([[{]|(true|false|null|[-+]?[\d.]+(e[-+]?\d+)?)\s*$)/.test(text)) return text;
+  const quoted = /^\s*data\.(quote|delimiter|decimal|sheet)\s*$/.test(key) && /^(['"]).*\1$/.test(text);
+  if (!quoted && !/^\s*([[{]|(true|false|null|[-+]?[\d.]+(e[-+]?\d+)?)\s*$)/.test(text)) return text;
   try {
     return parseYaml(text, key.trim().split('.').at(-1));
   } catch (error) {

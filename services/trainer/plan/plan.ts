@@ -4,11 +4,12 @@ import type { Field } from '../../../shared/model/frame/types.ts';
 import { PREDICTION_FIELDS } from '../../../shared/model/pipeline/predictions.ts';
 import { prune } from '../../../shared/model/pipeline/prune.ts';
 import type { DeriveStage } from '../../../shared/model/stages/derive.ts';
+import { nameKey } from '../../../shared/table/columns/bind.ts';
 import { parseExpression, referencedColumns } from '../../../shared/table/expressions/parse.ts';
 import { identifier, type Session } from '../../../shared/table/index.ts';
 import { isLinear, type ModelSpec } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import { DEFAULT_MODEL, type Pipeline } from '../pipeline/types.ts';
 import { Columns, type KnownColumn, sourcesOf } from './columns.ts';
 import { columnsOfKind, type Features, resolveFeatures } from './terms.ts';
 import { inSetting, isPlainName } from './wanted.ts';
@@ -22,18 +23,32 @@ export interface Value {
   reads: KnownColumn[];
 }
 
-/** A pipeline bound to the columns and types of its prepared data. */
-export interface Plan extends Features {
-  /** What a request has to hold. */
-  inputs: Field[];
-  /** The `derive` expressions that the features need. */
-  derive: DeriveStage[];
+export interface Values {
   label: Value;
   weight?: Value;
   time?: Value;
   by: Value[];
   baselines: Map<string, Value>;
+}
+
+/** All of a pipeline but its features, bound to the columns of its prepared data. */
+export interface BoundSettings extends Values {
+  columns: Columns;
+  stages: DeriveStage[];
+}
+
+/** A pipeline bound to the columns and types of its prepared data. */
+export interface Plan extends Features, Values {
+  /** What a request has to hold. */
+  inputs: Field[];
+  /** The `derive` expressions that the features need. */
+  derive: DeriveStage[];
   keep: string[];
+}
+
+interface TableColumns {
+  fields: readonly Field[];
+  available: readonly string[];
 }
 
 async function deriveColumns(session: Session, pipeline: Pipeline, columns: Columns): Promise<DeriveStage[]> {
@@ -100,14 +115,9 @@ function declaredInputs(fields: readonly Field[], derive: DeriveStage[], { terms
   });
 }
 
-/** Resolves every name and expression, and refuses what cannot work, before any row is loaded. */
-export async function planTraining(
-  session: Session,
-  pipeline: Pipeline,
-  { fields, available }: { fields: readonly Field[]; available: readonly string[] },
-): Promise<Plan> {
+export async function bindSettings(session: Session, pipeline: Pipeline, table: TableColumns): Promise<BoundSettings> {
   const { formula } = pipeline.features;
-  const columns = new Columns(fields, available);
+  const columns = new Columns(table.fields, table.available);
   const stages = await deriveColumns(session, pipeline, columns);
   const value = (setting: string, text: string): Promise<Value> => resolveValue(session, columns, setting, text);
 
@@ -120,17 +130,33 @@ export async function planTraining(
   for (const [name, text] of Object.entries(pipeline.baselines ?? {})) {
     baselines.set(name, await value(`baselines.${name}`, text));
   }
+  return { columns, stages, label, weight, time, by, baselines };
+}
 
+/** The order in which callers who send values without names are likeliest to have them. */
+function inDataOrder(inputs: Field[], available: readonly string[]): Field[] {
+  const places = new Map(available.map((name, at) => [nameKey(name), at]));
+  const placeOf = ({ name }: Field): number => places.get(nameKey(name)) ?? available.length;
+  return inputs.toSorted((a, b) => placeOf(a) - placeOf(b));
+}
+
+/** Resolves every name and expression, and refuses what cannot work, before any row is loaded. */
+export async function planTraining(session: Session, pipeline: Pipeline, table: TableColumns): Promise<Plan> {
+  const { fields, available } = table;
+  const { columns, stages, ...values } = await bindSettings(session, pipeline, table);
+  const { label } = values;
   const weightColumn = columns.find(pipeline.weight?.trim() ?? '');
   const features = resolveFeatures(pipeline.features, columns, label.reads.concat(weightColumn ?? []));
   const used = columnsOfKind(features.terms);
-  refuseLeak(label, used, formula !== undefined);
+  refuseLeak(label, used, pipeline.features.formula !== undefined);
   const derive = prune(
     stages,
     used.map((column) => column.name),
   ).stages as DeriveStage[];
-  const inputs = declaredInputs(fields, derive, features);
-  return { ...features, inputs, derive, label, weight, time, by, baselines, keep: keptColumns(pipeline, fields) };
+  const declared = declaredInputs(fields, derive, features);
+  // Models of Spark's types have always had their inputs in the order of their features.
+  const inputs = pipeline.model.type === DEFAULT_MODEL ? inDataOrder(declared, available) : declared;
+  return { ...features, ...values, inputs, derive, keep: keptColumns(pipeline, fields) };
 }
 
 /** The model as the pipeline and its formula give it, with `parameters` in place of its own. */

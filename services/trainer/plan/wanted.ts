@@ -51,7 +51,10 @@ export async function wantedColumns(session: Session, pipeline: Pipeline, also: 
   const computedWith = new Set<string>();
   const want = (name: string, optional = false): void => {
     const key = name.toLowerCase();
-    if (!derived.has(key) && !wanted.has(key)) wanted.set(key, { name, optional, numeric: numeric.has(key) });
+    if (derived.has(key)) return;
+    const known = wanted.get(key);
+    if (!known) wanted.set(key, { name, optional, numeric: numeric.has(key) });
+    else if (known.name !== name) known.otherCases = [...(known.otherCases ?? []), name];
   };
   const read = (name: string, optional = false): void => {
     computedWith.add(name.toLowerCase());

@@ -3,7 +3,7 @@ import type { FieldType } from '../../../shared/model/frame/types.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import { findFiles } from '../data/read.ts';
 import { accountFor } from '../left-out.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import { DEFAULT_MODEL, namesFeatures, type Pipeline } from '../pipeline/types.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome } from '../run.ts';
 import { registerCandidate } from '../train.ts';
 import { candidateOf, type FinishedJob } from './candidate.ts';
@@ -82,6 +82,21 @@ async function fitOnSpark(pipeline: Pipeline, cluster: Cluster, run: TrainingRun
   }
 }
 
+function requireSparkModel({ model, features }: Pipeline): void {
+  if (model.type === DEFAULT_MODEL) {
+    throw invalid(
+      'unsupported_target',
+      `Spark has no ${DEFAULT_MODEL}. Train it with --target local or kubernetes, on a --sample if the data is too large, ` +
+        'or set model.type to one that Spark has, such as gbt-classifier or gbt-regressor.',
+    );
+  }
+  if (namesFeatures(features)) return;
+  throw invalid(
+    'unsupported_target',
+    'Features are not chosen on Spark. Train locally on part of the data with --save-pipeline FILE, then run FILE on Spark.',
+  );
+}
+
 /** Trains on Spark and registers the model. The run is recorded however it ends. */
 export function trainOnSpark(
   target: SparkTarget,
@@ -93,6 +108,7 @@ export function trainOnSpark(
     run.addDetails({ spark: target });
     if (options.compareWith?.length)
       throw invalid('unsupported_target', 'A Spark run cannot measure other models on its test rows.');
+    requireSparkModel(pipeline);
     const settings = settingsOf(target, env);
     const submit = target.livy ? livySubmitter(target.livy, settings) : sparkSubmitter(target, settings, env);
     const workspace = await Workspace.open(target, run.id, env);
