@@ -1,19 +1,21 @@
 import { realpath } from 'node:fs/promises';
 import { mapConcurrently } from '../base/concurrency.ts';
 import { ForesailError, invalid, messageOf } from '../base/errors.ts';
-import { bindColumns, checkDeclared, nameKey } from './columns/bind.ts';
+import { bindColumns, bindForSql, checkDeclared, nameKey } from './columns/bind.ts';
 import type { Binding } from './columns/reader.ts';
 import { type Converted, convertTable } from './convert.ts';
 import { prepareDirectly } from './formats/csv-direct.ts';
+import { withCsvFiles } from './formats/csv-files.ts';
 import { asUntidy, type CsvFile } from './formats/csv-scan.ts';
-import { csvTable, withCsvFiles } from './formats/csv-table.ts';
+import { csvTable } from './formats/csv-table.ts';
 import { detectFormat } from './formats/detect.ts';
 import { jsonTable } from './formats/json-table.ts';
+import { parquetTable } from './formats/parquet-table.ts';
 import type { LocalFile, RawTable } from './formats/raw-table.ts';
-import { parquetTable, relationTable } from './formats/typed-tables.ts';
+import { relationTable } from './formats/typed-table.ts';
 import { fetchFiles } from './local-files.ts';
 import { type CheckedQuery, checkQuery, explainQueryFailure } from './prepare.ts';
-import { firstRejected, requireFewRejected } from './rejected.ts';
+import { adviceOn, firstRejected, requireFewRejected } from './rejected.ts';
 import type { Session } from './session.ts';
 import { declaredColumns, type ReadSettings } from './settings.ts';
 import { requireIntact } from './text/bytes.ts';
@@ -42,7 +44,12 @@ function bindForQueries(raw: RawTable, { settings, options }: TableRequest, quer
   const carried = (key: string): boolean =>
     Boolean(options.others || options.columns?.some(({ name }) => nameKey(name) === key));
   const wantsAll = passesOn && (!options.columns || options.others === 'typed');
-  return bindColumns(raw, {}, declaredColumns(settings)).map((binding) => {
+  const passed = passesOn ? (options.columns ?? []).filter(({ optional, verbatim }) => !optional && !verbatim) : [];
+  const used = [
+    ...queries.flatMap(({ spellings }) => [...spellings]),
+    ...passed.flatMap(({ name, otherCases = [] }) => [name, ...otherCases]),
+  ];
+  return bindForSql(raw, new Set(used), declaredColumns(settings)).map((binding) => {
     const key = nameKey(binding.name);
     if (queries.some(({ names, usesAny }) => usesAny || names.has(key)))
       return { ...binding, numeric: passesOn && wanted.get(key)?.numeric };
@@ -100,6 +107,7 @@ async function prepareRows(
   const run = (data: string): Promise<string> => runQueries(request, shaping, data, csv ?? []);
   const direct =
     csv &&
+    !raw.hasFaults &&
     !queries.some((query) => query.mayStopEarly) &&
     (await prepareDirectly(session, csv, bindings, settings, run));
   if (direct) {
@@ -122,7 +130,10 @@ async function prepareRows(
 
 async function finish(request: TableRequest, raw: RawTable, csv?: readonly CsvFile[]): Promise<Table> {
   const { session, settings, options, shaping } = request;
-  checkDeclared(raw, declaredColumns(settings));
+  checkDeclared(
+    raw,
+    declaredColumns(settings).filter(({ name }) => name !== settings.trainedLayout?.label),
+  );
   const before = shaping && (await prepareRows(request, shaping, raw, csv));
   const last = before
     ? await relationTable(session, PREPARED, options.prepare ? 'the result of prepare' : 'the rows that match --where')
@@ -140,14 +151,15 @@ async function finish(request: TableRequest, raw: RawTable, csv?: readonly CsvFi
       yield* after.rejected(refused);
     },
   };
+  const examples = await firstRejected(counted);
   return {
     ...counted,
     relation: RELATION,
     rowCount: after.rows.read - after.rows.rejected,
     fields: after.fields,
     available: last.columns.map(({ name }) => name),
-    examples: await firstRejected(counted),
-    notes: [...new Set([...raw.notes, ...last.notes])],
+    examples,
+    notes: [...new Set([...raw.notes, ...last.notes, ...adviceOn(examples)])],
   };
 }
 
@@ -156,7 +168,10 @@ async function readFiles(request: TableRequest, files: LocalFile[]): Promise<Tab
   const detected = await detectFormat(files, settings);
   if (detected.format === 'parquet') return finish(request, await parquetTable(session, files, settings));
   if (detected.format === 'json') return finish(request, await jsonTable(session, detected.files, settings));
-  const expected = [...(options.columns ?? []).map(({ name }) => name), ...(request.shaping?.main.names ?? [])];
+  const expected = [
+    ...(options.columns ?? []).flatMap(({ name, aliases = [] }) => [name, ...aliases]),
+    ...(request.shaping?.main.names ?? []),
+  ];
   return withCsvFiles(detected.files, settings, expected, (csv, notes) =>
     finish(request, csvTable(session, csv, settings, notes), csv),
   );

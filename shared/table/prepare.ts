@@ -8,6 +8,8 @@ export interface CheckedQuery {
   sql: string;
   /** Every name it mentions that could be a column, as `nameKey` gives it. */
   names: Set<string>;
+  /** The same names as it spells them. */
+  spellings: Set<string>;
   /** The names that it gives to something computed from a column of the same name, as in `ln(fare) AS fare`. */
   redefines: Set<string>;
   /** It has a `*`, which passes on columns that it does not name. */
@@ -72,7 +74,10 @@ function inspect(value: unknown, tables: ReadonlySet<string>, query: CheckedQuer
   if (CLOSED_FUNCTIONS.test(String(node.function_name).toLowerCase())) refuse(setting, `${node.function_name}()`);
 
   for (const list of [node.column_names, node.using_columns, node.exclude_list]) {
-    if (Array.isArray(list)) for (const name of list) query.names.add(nameKey(String(name)));
+    for (const name of Array.isArray(list) ? list.map(String) : []) {
+      query.names.add(nameKey(name));
+      query.spellings.add(name);
+    }
   }
   for (const name of redefinedBy(node)) query.redefines.add(name);
   const hasStar = (side: unknown): boolean => JSON.stringify(side).includes('"class":"STAR"');
@@ -113,6 +118,7 @@ export async function checkQuery(session: Session, text: string, setting: string
   const query = {
     sql: text,
     names: new Set<string>(),
+    spellings: new Set<string>(),
     redefines: new Set<string>(),
     passesOn: false,
     usesAny: false,

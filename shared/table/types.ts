@@ -9,6 +9,16 @@ export interface SourceFile {
   size: number;
   /** Changes whenever the file does. */
   version: string;
+  /** Set for a file of a Delta table. */
+  delta?: DeltaFile;
+}
+
+/** What a Delta table's log says of one of its files. It travels with the file, so that a shard needs no log. */
+export interface DeltaFile {
+  /** The table's columns, each with its Delta type; a nested one is only `struct`, `array` or `map`. */
+  columns: [name: string, type: string][];
+  /** The values of the partition columns, which the file itself does not hold. */
+  partition: Record<string, string | null>;
 }
 
 /** Plain data: a job can store it, and give each shard a slice of `files` through `sourceOf`. */

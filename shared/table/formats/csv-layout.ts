@@ -1,188 +1,153 @@
-import { parse } from 'csv-parse/sync';
-import { invalid } from '../../base/errors.ts';
+// The scorer reads CSV bodies with this too, so nothing here may load DuckDB.
+import { ForesailError, invalid, quoteValue } from '../../base/errors.ts';
 import { nameKey } from '../columns/bind.ts';
-import { MISSING_SPELLINGS } from '../columns/reader.ts';
 import { declaredColumns, type ReadSettings } from '../settings.ts';
-import { MAX_RECORD_BYTES, type Quoting } from '../text/records.ts';
-import type { TextFile } from '../text/text-file.ts';
+import { type Dialect, MAX_RECORD_BYTES, type Quoting, recordAt } from '../text/records.ts';
+import type { TextSample } from '../text/text-file.ts';
+import { detectDialect, SEP_LINE } from './csv-dialect.ts';
+import { findHeader, hasRowNames, isNumbering, PREAMBLE_ROWS } from './csv-header.ts';
+import { namesWithoutHeader, numberedName } from './csv-names.ts';
+import { isBlank, isTyped, isValue, type Row, sampleRows, usualWidth } from './csv-sample.ts';
 
+/** The first row is on the line after `skip + headerLines`. */
 export interface CsvLayout extends Quoting {
   /** 0 without a header. */
   headerLines: number;
   /** One for each cell of a row. */
   names: string[];
+  /** Whether the first cell of a row is its name, for which the header has no cell. */
+  rowNames?: boolean;
+  /** The cells of the first row, if that gives units or underlines the header. */
+  units?: string[];
   /** The cells of the last row, if that is a spreadsheet's row of totals. */
   totals?: string[];
 }
 
-interface Row {
-  /** Lines above it. */
-  above: number;
-  cells: string[];
-}
-
-/** In order of preference: where commas split rows as evenly as another mark does, they are decimal commas. */
-const DELIMITERS = ['\t', ';', '|', ','];
-const SAMPLE_ROWS = 200;
-/** How far down a header is looked for. */
-const PREAMBLE_ROWS = 30;
-
-/** The first rows that are not empty. One whose quotes make no sense is split as if it had none. */
-function sampleRows(lines: readonly string[], skip: number, delimiter: string, quote: string): Row[] {
-  const rows: Row[] = [];
-  for (let above = skip; above < lines.length && rows.length < SAMPLE_ROWS; above++) {
-    const first = above;
-    let cells = lines[above].split(delimiter);
-    for (let last = above; quote && lines[first].includes(quote) && last < Math.min(lines.length, first + 20); last++) {
-      try {
-        cells =
-          parse(lines.slice(first, last + 1).join('\n'), { delimiter, quote, escape: quote, trim: true })[0] ?? [];
-        above = last;
-        break;
-      } catch (error) {
-        if ((error as { code?: string }).code !== 'CSV_QUOTE_NOT_CLOSED') break;
-      }
-    }
-    if (cells.some((cell) => cell.trim() !== '')) rows.push({ above: first, cells: cells.map((cell) => cell.trim()) });
-  }
-  return rows;
-}
-
-/** The commonest number of cells (the larger of equals), and the share of rows that have it. */
-function usualWidth(rows: readonly Row[]): { width: number; share: number } {
-  const counts = new Map<number, number>();
-  for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  const [[width, count] = [0, 0]] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
-  return { width, share: count / Math.max(rows.length, 1) };
-}
-
-const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
-const isValue = (cell: string): boolean => /^([+−-]?[.,]?\d[\d\s.,:/+eETZ-]*([AP]M)?|true|false)$/i.test(cell);
-const isBlank = (cell = ''): boolean => cell === '' || MISSING_SPELLINGS.includes(cell.toLowerCase());
-
-/** Whether a row has numbers and dates where the rows below it do; undefined if those have none. */
-function readsAsData(row: Row, below: readonly Row[]): boolean | undefined {
-  const typed = row.cells.filter((cell, at) => {
-    const values = below.map(({ cells }) => cells[at]).filter((value) => !isBlank(value));
-    return !isBlank(cell) && values.filter(isValue).length > values.length / 2;
-  });
-  if (below.length === 0) return row.cells.some(isValue);
-  return typed.length === 0 ? undefined : typed.filter(isValue).length > typed.length / 2;
-}
-
-/** The first row that spans the table. Titles and export details are narrower, and rows of group names have gaps. */
-function firstFullRow(rows: readonly Row[]): number {
-  const { width } = usualWidth(rows);
-  const top = rows.slice(0, PREAMBLE_ROWS);
-  const most = Math.max(...top.filter(({ cells }) => cells.length >= width).map(filled));
-  return Math.max(
-    0,
-    top.findIndex((row, at) => {
-      const next = rows[at + 1];
-      // An index column often has no name.
-      const named = filled(row) + (row.cells[0] === '' ? 1 : 0);
-      const outdone = next && filled(next) > named && readsAsData(next, rows.slice(at + 2)) === false;
-      return named > most / 2 && row.cells.length >= Math.min(width, most) - 1 && !outdone;
-    }),
-  );
-}
-
-function findHeader(rows: readonly Row[], known: ReadonlySet<string>, settings: ReadSettings): number | undefined {
-  if (settings.header === false) return undefined;
-  const top = rows.slice(0, settings.skip === undefined ? PREAMBLE_ROWS : 1);
-  const hits = top.map(({ cells }) => cells.filter((cell) => known.has(nameKey(cell))).length);
-  const full = settings.skip === undefined ? firstFullRow(rows) : 0;
-  const best = hits.indexOf(Math.max(...hits));
-  if (hits[best] > 1 && (best <= full || !hits[full])) return best;
-  if (settings.header || hits[full] > 0) return full;
-  const { cells } = rows[full];
-  // Years can name columns, but then the name of the first column gives the header away.
-  const labelled =
-    !isBlank(cells[0]) && !isValue(cells[0]) && cells.slice(1).every((cell) => /^(19|20)\d\d$/.test(cell));
-  const asData = labelled ? false : readsAsData(rows[full], rows.slice(full + 1));
-  return (asData ?? declaredColumns(settings).length === cells.length) ? undefined : full;
-}
-
-function chooseDelimiter(lines: readonly string[], name: string, settings: ReadSettings): string {
-  const given = settings.delimiter?.replace(/^(\\t|tab)$/, '\t') ?? /^"?sep=(.)"?$/i.exec(lines[0])?.[1];
-  if (given) return given;
-  if (settings.format === 'tsv') return '\t';
-  const shares = DELIMITERS.map((delimiter) => {
-    const rows = sampleRows(lines, settings.skip ?? 0, delimiter, settings.quote ?? '"');
-    const { width, share } = usualWidth(rows);
-    // One column of "1,5" under a heading with no comma is not two columns.
-    const lone = width === 2 && rows[0].cells.length === 1 && rows.slice(1).every(({ cells }) => cells.every(isValue));
-    return width > 1 && !lone ? share : 0;
-  });
-  const best = Math.max(...shares);
-  if (best > 0) return DELIMITERS[shares.indexOf(best)];
-  return /\.tsv(\.gz)?$/i.test(name) || lines.slice(1).every((line) => /^(-?\d+(,\d+)?)?$/.test(line)) ? '\t' : ',';
-}
-
-function namesWithoutHeader(width: number, { location }: TextFile, settings: ReadSettings, notes: string[]): string[] {
-  const declared = declaredColumns(settings).map(({ name }) => name);
-  const numbered = Array.from({ length: width }, (_, at) => `column${at}`);
-  if (declared.length === width && !declared.every((name) => numbered.includes(name))) return declared;
-  if (!declared.every((name) => numbered.includes(name))) {
-    const counts = `its rows have ${width} cells, but data.columns names ${declared.length}`;
-    throw invalid('wrong_column_count', `${location} has no header, so every column needs a name: ${counts}.`);
-  }
-  notes.push(
-    `${location} seems to have no header; data.columns can name its columns, or data.header can say that it has one.`,
-  );
-  return numbered;
-}
-
 /** A last row that starts with "Total", has gaps, and has no like among the first rows. */
-function totalsOf(file: TextFile, body: readonly Row[], delimiter: string, quote: string): string[] | undefined {
-  const [last] = sampleRows(file.tail.split('\n').slice(-PREAMBLE_ROWS).reverse(), 0, delimiter, quote);
+function totalsOf(file: TextSample, body: readonly Row[], dialect: Dialect): string[] | undefined {
+  const [last] = sampleRows(file.tail.split('\n').slice(-PREAMBLE_ROWS).reverse(), 0, dialect);
   const at = last?.cells.findIndex(Boolean) ?? -1;
   if (at < 0 || !/^((grand )?totals?|sum|summe|gesamt):?$/i.test(last.cells[at]) || !last.cells.includes(''))
     return undefined;
   return body.slice(0, -1).some(({ cells }) => cells[at] === last.cells[at]) ? undefined : last.cells;
 }
 
-/** How a file is laid out, from its first lines. `expected` are names that its header is likely to have. */
-export function detectLayout(
-  file: TextFile,
-  settings: ReadSettings,
-  expected: readonly string[],
-  notes: string[],
-): CsvLayout {
-  const lines = file.head.split('\n');
-  if (lines[0].length > MAX_RECORD_BYTES)
-    throw invalid(
-      'unreadable_data',
-      `The first line of ${file.location} is longer than ${MAX_RECORD_BYTES >> 20} MiB.`,
-    );
-  const delimiter = chooseDelimiter(lines, file.name, settings);
-  const quote = settings.quote ?? '"';
-  if (/[\r\n]/.test(delimiter) || (quote && delimiter.includes(quote)))
-    throw invalid('invalid_setting', 'data.delimiter cannot hold a line end or the quote.');
-  const start = settings.skip ?? (/^"?sep=."?$/i.test(lines[0]) ? 1 : 0);
-  const rows = sampleRows(lines, start, delimiter, quote);
-  if (rows.length === 0) throw invalid('no_rows', `${file.location} has no rows.`);
-  const known = new Set([...expected, ...declaredColumns(settings).map(({ name }) => name)].map(nameKey));
-  const at = findHeader(rows, known, settings);
-  if (at === undefined) {
-    const names = namesWithoutHeader(usualWidth(rows).width, file, settings, notes);
-    return { delimiter, quote, skip: start, headerLines: 0, names };
+/**
+ * A first row with dashes or units above the numbers, and no text of its own. Its dashes would pass for missing values,
+ * so it is one only if the rows below do not write theirs that way.
+ */
+function unitsOf([first, ...below]: readonly Row[]): string[] | undefined {
+  if (below.length === 0 || first.cells.some(isValue)) return undefined;
+  const isDash = (cell: string): boolean => /^[-–—]+$|^={2,}$/.test(cell);
+  const isMark = (cell: string): boolean => isDash(cell) || /^(\[.*\]|\(.*\))$/.test(cell);
+  const typed = first.cells.filter((_, column) => isTyped(below, column));
+  const others = first.cells.filter((_, column) => !isTyped(below, column));
+  if (!others.every((cell) => cell === '' || isMark(cell))) return undefined;
+  const dashesRecur = below.some(({ cells }) => cells.some((cell) => isDash(cell) && first.cells.includes(cell)));
+  const isRule = first.cells.length > 1 && first.cells.every(isDash);
+  const hasUnit = typed.some((cell) => !isBlank(cell) && !isDash(cell));
+  const isUnits = hasUnit ? typed.some(isMark) : (isRule || typed.some(isDash)) && !dashesRecur;
+  return isUnits ? first.cells : undefined;
+}
+
+/** The lines to pass over. A count that ends inside a quoted cell takes in the rest of that row. */
+function linesToSkip(lines: readonly string[], dialect: Dialect, { skip }: ReadSettings): number {
+  if (skip === undefined) return SEP_LINE.test(lines[0]) ? 1 : 0;
+  let at = 0;
+  while (at < Math.min(skip, lines.length)) {
+    const { end, state } = recordAt(lines, at, dialect);
+    at = state === 'closed' ? end : at + 1;
   }
-  const { above, cells } = rows[at];
-  if (at > 0)
-    notes.push(`The header of ${file.location} was found on line ${above + 1}; data.skip can place it elsewhere.`);
-  const body = rows.slice(at + 1);
+  return Math.max(at, skip);
+}
+
+function namesInHeader({ cells }: Row, body: readonly Row[]): string[] {
   // DuckDB lets rows end in empty cells that the header lacks, but not the reverse.
   const unused = (column: number): boolean => cells[column] === '' && body.every((row) => !row.cells[column]);
   let width = cells.length;
   while (width > 1 && unused(width - 1)) width--;
-  const names = cells.slice(0, width).map((cell, column) => cell.replaceAll('\n', ' ') || `column${column}`);
-  return {
-    delimiter,
-    quote,
-    skip: above,
-    headerLines: cells.join('').split('\n').length,
-    names,
-    totals: totalsOf(file, body, delimiter, quote)?.slice(0, width),
-  };
+  return cells.slice(0, width).map((cell, column) => cell.replaceAll('\n', ' ') || numberedName(column));
+}
+
+function layoutOf(file: TextSample, settings: ReadSettings, known: ReadonlySet<string>, notes: string[]): CsvLayout {
+  const { location } = file;
+  const lines = file.head.split('\n');
+  if (lines[0].length > MAX_RECORD_BYTES)
+    throw invalid('unreadable_data', `The first line of ${location} is longer than ${MAX_RECORD_BYTES >> 20} MiB.`);
+  const dialect = detectDialect(file, lines, settings, notes);
+  const start = linesToSkip(lines, dialect, settings);
+  const rows = sampleRows(lines, start, dialect);
+  if (rows.length === 0) throw invalid('no_rows', `${location} has no rows.`);
+  const { at, guessed } = findHeader(rows, known, settings);
+  const header = rows[at ?? 0];
+  if (guessed) {
+    const row = `Line ${header.above + 1} of ${location}, ${quoteValue(header.cells.join(', '))},`;
+    notes.push(`${row} was taken for ${at === undefined ? 'data' : 'the header'}; data.header can say otherwise.`);
+  }
+  if (at === undefined) {
+    const names = namesWithoutHeader(usualWidth(rows).width, location, settings, notes);
+    return { ...dialect, skip: start, headerLines: 0, names };
+  }
+  if (at > 0)
+    notes.push(`The header of ${location} was found on line ${header.above + 1}; data.skip can place it elsewhere.`);
+  const body = rows.slice(at + 1);
+  const place = { ...dialect, skip: header.above, headerLines: header.lines };
+  // Numbers name nothing, so the columns are called what they would be without them.
+  if (isNumbering(header, body) && (guessed || known.has(numberedName(0))))
+    return {
+      ...place,
+      names: namesWithoutHeader(header.cells.length, location, { ...settings, header: false }, notes),
+    };
+  const rowNames = hasRowNames(header, body);
+  if (rowNames)
+    notes.push(`The header of ${location} is one cell short, so each row's first cell was taken for its name.`);
+  const names = namesInHeader(rowNames ? { ...header, cells: ['', ...header.cells] } : header, body);
+  const [units, totals] = [unitsOf(body), totalsOf(file, body, dialect)].map((cells) => cells?.slice(0, names.length));
+  return { ...place, names, rowNames, units, totals };
+}
+
+/**
+ * How a file is laid out, from its first lines. `expected` are names that its header is likely to have. If that finds
+ * none of them, the layout of a model's training files is tried.
+ */
+export function detectLayout(
+  file: TextSample,
+  settings: ReadSettings,
+  expected: readonly string[],
+  notes: string[],
+): CsvLayout {
+  const known = new Set([...expected, ...declaredColumns(settings).map(({ name }) => name)].map(nameKey));
+  function attempt(given: ReadSettings): { layout?: CsvLayout; error?: unknown; notes: string[]; fits: boolean } {
+    const own: string[] = [];
+    try {
+      const layout = layoutOf(file, given, known, own);
+      return { layout, notes: own, fits: layout.names.some((name) => known.has(nameKey(name))) };
+    } catch (error) {
+      if (!(error instanceof ForesailError)) throw error;
+      return { error, notes: own, fits: false };
+    }
+  }
+  let found = attempt(settings);
+  const { delimiter, skip, header } = settings.trainedLayout ?? {};
+  if (!found.fits && (delimiter || skip)) {
+    const second = attempt({ delimiter, skip, header: skip ? header : undefined, ...settings });
+    if (second.fits && skip) second.notes.push(`${file.location} was read with the training's data.skip of ${skip}.`);
+    if (second.fits) found = second;
+  }
+  if (!found.layout) throw found.error;
+  notes.push(...found.notes);
+  return found.layout;
+}
+
+/** The layout of each of a table's files. */
+export function detectLayouts(
+  [first, ...others]: readonly TextSample[],
+  settings: ReadSettings,
+  expected: readonly string[],
+  notes: string[],
+): CsvLayout[] {
+  const layout = detectLayout(first, settings, expected, notes);
+  // One odd first row must not make a later file lose it as a header, so the first file speaks for all.
+  const hints = { ...settings, header: layout.headerLines > 0 };
+  return [layout, ...others.map((file) => detectLayout(file, hints, layout.names, []))];
 }

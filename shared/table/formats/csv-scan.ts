@@ -5,6 +5,8 @@ import { MAX_RECORD_BYTES } from '../text/records.ts';
 import type { TextFile } from '../text/text-file.ts';
 import type { CsvLayout } from './csv-layout.ts';
 
+export const OPEN_QUOTE = 'a quote is not closed where its cell ends';
+
 export interface CsvFile extends TextFile {
   layout: CsvLayout;
 }
@@ -63,7 +65,7 @@ export async function collectRejects(session: Session, files: readonly CsvFile[]
   await session.run(`CREATE OR REPLACE TABLE ${UNREAD} AS SELECT file, line AS record, NULL::VARCHAR AS "column",
       CASE WHEN NOT ${misshapen} THEN min(column_idx) - 1 END AS cell,
       CASE WHEN bool_or(trim(csv_line, ${literal(' \t\r\n"\u001a')} || delimiter) = '') THEN ''
-        WHEN ${any('UNQUOTED VALUE')} THEN 'a quote is not closed where its cell ends'
+        WHEN ${any('UNQUOTED VALUE')} THEN ${literal(OPEN_QUOTE)}
         WHEN ${any('LINE SIZE OVER MAXIMUM')} THEN 'the row is longer than ${MAX_RECORD_BYTES >> 20} MiB'
         WHEN ${any('TOO MANY COLUMNS')} THEN concat('the row has ', max(${found}), ' cells instead of ', ${widths})
         WHEN ${any('MISSING COLUMNS')} THEN concat('the row has ', min(${found}), ' of ', ${widths}, ' cells')

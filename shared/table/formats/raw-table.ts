@@ -18,6 +18,8 @@ export interface RawColumn {
   text?: 'csv' | 'json';
   /** Where the format is JSON, an expression for the value as it stands. */
   json?: string;
+  /** It holds R's row names, which are no variable: it is given only by name or verbatim. */
+  rowNames?: boolean;
   /** Set once it is bound, if rows and files can do without it. */
   mayBeAbsent?: boolean;
 }

@@ -3,10 +3,13 @@
  * than lines, and lets a quote that is never closed swallow the rows after it.
  */
 
-export interface Quoting {
+export interface Dialect {
   delimiter: string;
   /** Empty where nothing is quoted. */
   quote: string;
+}
+
+export interface Quoting extends Dialect {
   /** Lines at the top that are not records. */
   skip: number;
 }
@@ -16,7 +19,7 @@ export interface TextRecord {
   line: number;
   text: string;
   /** It is one line, which opens a quote that nothing closes properly. */
-  unclosed?: boolean;
+  unclosed: boolean;
 }
 
 export const NO_QUOTING: Quoting = { delimiter: '', quote: '', skip: 0 };
@@ -40,8 +43,10 @@ async function* splitLines(chunks: AsyncIterable<string>): AsyncGenerator<string
   if (rest !== '') yield rest.replace(/\r$/, '').split('\r');
 }
 
+type QuoteState = 'open' | 'closed' | 'malformed';
+
 /** A quote counts only at the start of a cell, and only spaces may stand between its partner and the next cell. */
-function stateAfter(line: string, startsOpen: boolean, { delimiter, quote }: Quoting): 'open' | 'closed' | 'malformed' {
+function stateAfter(line: string, startsOpen: boolean, { delimiter, quote }: Dialect): QuoteState {
   let open = startsOpen;
   for (let at = line.indexOf(quote); at >= 0; at = line.indexOf(quote, at + 1)) {
     if (!open) {
@@ -57,6 +62,21 @@ function stateAfter(line: string, startsOpen: boolean, { delimiter, quote }: Quo
   return open ? 'open' : 'closed';
 }
 
+/**
+ * Where the record that starts at line `from` ends (exclusive). It is `open` if the lines run out inside a quoted cell,
+ * and `malformed` if text follows a closing quote or the record grows too long.
+ */
+export function recordAt(lines: readonly string[], from: number, dialect: Dialect): { end: number; state: QuoteState } {
+  let state = dialect.quote ? stateAfter(lines[from], false, dialect) : 'closed';
+  let end = from + 1;
+  for (let length = 0; state === 'open' && end < lines.length; end++) {
+    state = stateAfter(lines[end], true, dialect);
+    length += lines[end].length + 1;
+    if (state === 'open' && length >= MAX_RECORD_BYTES) state = 'malformed';
+  }
+  return { end, state };
+}
+
 /** Every record in batches, blank lines and skipped ones among them. */
 export async function* splitRecords(chunks: AsyncIterable<string>, quoting: Quoting): AsyncGenerator<TextRecord[]> {
   let line = 1;
@@ -67,21 +87,11 @@ export async function* splitRecords(chunks: AsyncIterable<string>, quoting: Quot
     const records: TextRecord[] = [];
     let from = 0;
     while (from < pending.length) {
-      let to = from + 1;
-      let length = 0;
-      let state = quoting.quote && line > quoting.skip ? stateAfter(pending[from], false, quoting) : 'closed';
-      const spansLines = state === 'open';
-      for (; state === 'open' && to < pending.length && length < MAX_RECORD_BYTES; to++) {
-        state = stateAfter(pending[to], true, quoting);
-        length += pending[to].length + 1;
-      }
-      if (state === 'open' && length < MAX_RECORD_BYTES && !atEnd) break;
-      if (!spansLines) records.push({ line, text: pending[from] });
-      else if (state === 'closed') records.push({ line, text: pending.slice(from, to).join('\n') });
-      else {
-        records.push({ line, text: pending[from], unclosed: true });
-        to = from + 1;
-      }
+      const { end, state } = recordAt(pending, from, line > quoting.skip ? quoting : NO_QUOTING);
+      if (state === 'open' && !atEnd) break;
+      const to = state === 'closed' ? end : from + 1;
+      const text = to === from + 1 ? pending[from] : pending.slice(from, to).join('\n');
+      records.push({ line, text, unclosed: state === 'open' || end > to });
       line += to - from;
       from = to;
     }

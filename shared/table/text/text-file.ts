@@ -6,7 +6,7 @@ import type { ReadSettings } from '../settings.ts';
 import type { RejectedRow } from '../types.ts';
 import { bytesAt, readBytes, readHead } from './bytes.ts';
 import { decodeText, detectEncoding, markedEncoding, UNMARKED } from './encoding.ts';
-import { MAX_RECORD_BYTES, type Quoting, splitRecords } from './records.ts';
+import { MAX_RECORD_BYTES, type Quoting, splitRecords, type TextRecord } from './records.ts';
 
 export interface TextFile extends LocalFile {
   encoding: string;
@@ -17,6 +17,9 @@ export interface TextFile extends LocalFile {
   /** Whether its start already shows that DuckDB cannot read it as it is. */
   untidy: boolean;
 }
+
+/** What is enough of a file, or of a request's body, to detect its layout. */
+export type TextSample = Pick<TextFile, 'name' | 'location' | 'head' | 'tail'>;
 
 const TAIL_BYTES = 4096;
 /** After a quote that was never closed, a quote and this make DuckDB reject that line and no other. */
@@ -43,7 +46,12 @@ export async function inspectText(file: LocalFile, settings: ReadSettings): Prom
   return { ...file, encoding, head, tail, untidy: !plainUtf8 || !valid || oddLineEnds };
 }
 
-/** A copy in UTF-8 with LF line ends, in which every line keeps its number. */
+function tidied({ line, text, unclosed }: TextRecord, { skip, quote }: Quoting): string {
+  if (line <= skip) return '';
+  return unclosed ? text + quote + UNCLOSED_END : text;
+}
+
+/** A copy in UTF-8 with LF line ends, in which every line keeps its number and the lines to skip are blank. */
 export async function tidyCopy(file: TextFile, quoting: Quoting, notes: string[]): Promise<TextFile> {
   const path = `${file.path}.tidy`;
   let guessed = false;
@@ -52,7 +60,7 @@ export async function tidyCopy(file: TextFile, quoting: Quoting, notes: string[]
       guessed = true;
     });
     for await (const records of splitRecords(text, quoting)) {
-      yield records.map(({ text, unclosed }) => `${text}${unclosed ? quoting.quote + UNCLOSED_END : ''}\n`).join('');
+      yield records.map((record) => `${tidied(record, quoting)}\n`).join('');
     }
   }
   await pipeline(lines, createWriteStream(path));

@@ -1,0 +1,58 @@
+/**
+ * Two faults that leave a file well-formed: a header that comes again where files were joined, and a stray quote that
+ * pairs up with another further down. They are rare, so the survey of the rows raises an error when it meets one.
+ */
+import { messageOf, quoteValue } from '../../base/errors.ts';
+import { trimmed } from '../columns/reader.ts';
+import { literal } from '../sql.ts';
+import { QUOTE_ADVICE } from './csv-dialect.ts';
+import type { CsvLayout } from './csv-layout.ts';
+import { numberedName } from './csv-names.ts';
+
+export type Doubt = 'header' | 'quote';
+
+const RAISED = /foresail doubt: (header|quote) (.*)/;
+/** Every cell is searched for a line end, which in wider files would cost more than it is worth. */
+const MAX_SEARCHED_CELLS = 100;
+
+/** SQL for whether a row has these cells. */
+export function hasCells(cells: readonly string[]): string {
+  return cells.map((cell, at) => `${trimmed(`coalesce(r${at}, '')`)} = ${literal(cell)}`).join(' AND ');
+}
+
+/** SQL for whether a row is the header. A joined file's first cell may still have its byte-order mark and quotes. */
+export function repeatsHeader({ names, headerLines }: CsvLayout): string {
+  const named = [...names.entries()].filter(([at, name]) => name !== numberedName(at));
+  if (headerLines === 0 || named.length < 2) return 'false';
+  const [last, lastName] = named[named.length - 1];
+  const same = named.map(([at, name]) => `trim(r${at}, ${literal(' \t\ufeff"')}) = ${literal(name)}`);
+  return `CASE WHEN contains(r${last}, ${literal(lastName)}) THEN ${same.join(' AND ')} END`;
+}
+
+/** SQL for whether a row's quoted cells hold just the delimiters that would make each of its lines a whole row. */
+function holdsRows({ names, delimiter, quote }: CsvLayout): string {
+  if (!quote || names.length < 2 || names.length > MAX_SEARCHED_CELLS) return 'false';
+  const cells = names.map((_, at) => `r${at}`);
+  const text = `concat(${cells})`;
+  const count = (mark: string): string => `(len(string_split(${text}, ${literal(mark)})) - 1)`;
+  // In prose, a space follows a comma.
+  const isProse = delimiter === '\t' ? 'false' : `contains(${text}, ${literal(`${delimiter} `)})`;
+  return `CASE WHEN ${cells.map((cell) => `contains(${cell}, chr(10))`).join(' OR ')}
+    THEN ${count(delimiter)} = ${count('\n')} * ${names.length - 1} AND NOT ${isProse} END`;
+}
+
+/** `value`, or an error for a row that has one of the faults that are still `sought`. */
+export function raisingDoubts(value: string, layout: CsvLayout, sought: ReadonlySet<Doubt>): string {
+  const start = `left(split_part(concat_ws(' ', ${layout.names.map((_, at) => `r${at}`)}), chr(10), 1), 60)`;
+  const tests = { header: repeatsHeader(layout), quote: holdsRows(layout) };
+  const cases = [...sought].map((doubt) => `WHEN ${tests[doubt]} THEN error('foresail doubt: ${doubt} ' || ${start})`);
+  return cases.length === 0 ? value : `CASE ${cases.join(' ')} ELSE ${value} END`;
+}
+
+/** What an error from `raisingDoubts` stands for; undefined for any other error. */
+export function raisedDoubt(error: unknown): { doubt: Doubt; note?: string } | undefined {
+  const [, doubt, start] = RAISED.exec(messageOf(error)) ?? [];
+  if (doubt !== 'quote') return doubt ? { doubt: 'header' } : undefined;
+  const row = `The row that starts ${quoteValue(start.trim())} has a quote that closes lines later`;
+  return { doubt, note: `${row}, and each of those lines looks like a row. They were read as one. ${QUOTE_ADVICE}` };
+}

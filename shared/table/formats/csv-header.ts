@@ -1,0 +1,113 @@
+import { nameKey } from '../columns/bind.ts';
+import { declaredColumns, type ReadSettings } from '../settings.ts';
+import { cellsIn, isBlank, isTyped, isValue, type Row, usualWidth } from './csv-sample.ts';
+
+export interface HeaderChoice {
+  /** An index into the rows; absent if there is no header. */
+  at?: number;
+  /** Set if the rows do not show whether the choice is right. */
+  guessed?: boolean;
+}
+
+/** How far down a header is looked for. */
+export const PREAMBLE_ROWS = 30;
+
+const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
+
+/** Whether a row has numbers and dates where the rows below it do; undefined if those have none. */
+function readsAsData(row: Row, below: readonly Row[]): boolean | undefined {
+  if (below.length === 0) return row.cells.some(isValue);
+  const typed = row.cells.filter((cell, column) => !isBlank(cell) && isTyped(below, column));
+  return typed.length === 0 ? undefined : typed.filter(isValue).length > typed.length / 2;
+}
+
+/** The first row that spans the table. Titles and export details are narrower, and rows of group names have gaps. */
+function firstFullRow(rows: readonly Row[]): number {
+  const { width } = usualWidth(rows);
+  const top = rows.slice(0, PREAMBLE_ROWS);
+  const most = Math.max(...top.filter(({ cells }) => cells.length >= width).map(filled));
+  return Math.max(
+    0,
+    top.findIndex((row, at) => {
+      const next = rows[at + 1];
+      // An index column often has no name.
+      const named = filled(row) + (row.cells[0] === '' ? 1 : 0);
+      const outdone = next && filled(next) > named && readsAsData(next, rows.slice(at + 2)) === false;
+      return named > most / 2 && row.cells.length >= Math.min(width, most) - 1 && !outdone;
+    }),
+  );
+}
+
+/** Whether a cell of the row comes again in its own column, as a category does. A repeated header does not count. */
+function recurs({ cells }: Row, below: readonly Row[]): boolean {
+  const others = below.filter((row) => cells.length === 1 || String(row.cells) !== String(cells));
+  return cells.some((cell, column) => cellsIn(others, column).includes(cell));
+}
+
+/** Whether a cell of the row is the only one in its column that does not come again, as a name above categories is. */
+function standsOut({ cells }: Row, below: readonly Row[]): boolean {
+  return cells.some((cell, column) => {
+    const others = cellsIn(below, column);
+    const repeats = (value: string): boolean => others.indexOf(value) !== others.lastIndexOf(value);
+    return !isBlank(cell) && others.length > 0 && !others.includes(cell) && others.every(repeats);
+  });
+}
+
+/** Whether the row is 0, 1, 2 and so on, which pandas writes for columns without names, and unlike the rows below. */
+export function isNumbering({ cells }: Row, below: readonly Row[]): boolean {
+  const numbers = cells[0] === '' ? cells.slice(1) : cells;
+  if (numbers.length < 2 || numbers.some((cell, at) => cell !== String(at))) return false;
+  const columns = cells.map((_, column) => cellsIn(below, column)).filter((others) => others.length > 1);
+  // A short run could be the first row of a series, so it needs text below it.
+  if (columns.some((others) => !others.some(isValue))) return true;
+  return numbers.length > 3 && columns.some((others) => !others.some((cell) => /^-?\d+$/.test(cell)));
+}
+
+/** Decides on a row that has none of the names expected. */
+function judge(rows: readonly Row[], at: number, settings: ReadSettings): HeaderChoice {
+  const [row, below] = [rows[at], rows.slice(at + 1)];
+  const [first, ...rest] = row.cells;
+  // Years can name columns, but then the name of the first column gives the header away.
+  const isYear = (cell: string): boolean => /^(19|20)\d\d$/.test(cell);
+  const years = rest.every(isYear) && rest.some((_, column) => !cellsIn(below, column + 1).every(isYear));
+  if (years && !isBlank(first) && !isValue(first)) return { at, guessed: true };
+  if (isNumbering(row, below)) return { at, guessed: true };
+  const asData = readsAsData(row, below);
+  if (asData !== undefined) return asData ? {} : { at };
+  const width = row.cells.length;
+  if (declaredColumns(settings).length === width) return { guessed: standsOut(row, below) };
+  if (standsOut(row, below)) return { at, guessed: true };
+  return recurs(row, below) || settings.trainedLayout?.names?.length === width ? {} : { at, guessed: true };
+}
+
+/** `known` holds the names that a header is likely to have, as `nameKey` gives them. */
+export function findHeader(rows: readonly Row[], known: ReadonlySet<string>, settings: ReadSettings): HeaderChoice {
+  if (settings.header === false) return {};
+  const top = rows.slice(0, settings.skip === undefined ? PREAMBLE_ROWS : 1);
+  const hits = top.map(({ cells }) => new Set(cells.map(nameKey).filter((key) => known.has(key))).size);
+  const full = settings.skip === undefined ? firstFullRow(rows) : 0;
+  const best = hits.indexOf(Math.max(...hits));
+  if (hits[best] > 1 && (best <= full || !hits[full])) return { at: best };
+  if (settings.header) return { at: full };
+  // A column can be named after one of its categories, as "spam" often is.
+  const { length } = rows[full].cells;
+  const named = [declaredColumns(settings), settings.trainedLayout?.names].some((names) => names?.length === length);
+  const isCategory = named && hits[full] < length && recurs(rows[full], rows.slice(full + 1));
+  return hits[full] > 0 && !isCategory ? { at: full } : judge(rows, full, settings);
+}
+
+/** Whether each row starts with a name of its own for which the header has no cell, as R's write.table has it. */
+export function hasRowNames(header: Row, body: readonly Row[]): boolean {
+  const width = header.cells.length + 1;
+  const rows = body.filter(({ cells }) => cells.length === width);
+  // Rows that merely end in a delimiter have nothing in their last cell.
+  if (rows.length < body.length * 0.9 || rows.filter(({ cells }) => cells[width - 1]).length <= rows.length / 2)
+    return false;
+  const names = rows.map(({ cells }) => cells[0]);
+  if (names.includes('') || new Set(names).size < names.length) return false;
+  if (header.quoted && rows.every(({ quoted }) => quoted)) return true;
+  // Without quotes, it could as well be the last column that has no name.
+  if (/^(id|no|nr|index|key|name|row)$|[\W_]id$/i.test(header.cells[0]) || /[a-z]I[Dd]$/.test(header.cells[0]))
+    return false;
+  return names.every((name, at) => name === String(at + 1)) || !names.some(isValue);
+}
