@@ -4,7 +4,10 @@ import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import { duration } from '../../shared/report/format.ts';
 import { formatTable } from './output.ts';
 
-export interface ModelDetails extends Resolved, Manifest, Partial<Pick<Version, 'createdAt' | 'run' | 'aliases'>> {
+export interface ModelDetails
+  extends Resolved,
+    Manifest,
+    Partial<Pick<Version, 'createdAt' | 'run' | 'aliases' | 'origin' | 'rejected'>> {
   output: ModelOutput;
   keep: readonly string[];
   info: BundleInfo;
@@ -45,12 +48,12 @@ export function describeModels(models: ModelSummary[]): string {
 
 export function describeVersions(versions: Version[]): string {
   if (versions.length === 0) return 'This model has no versions.';
-  const rows = versions.map(({ model, manifest, createdAt, run, aliases }) => [
+  const rows = versions.map(({ model, manifest, createdAt, run, aliases, rejected }) => [
     model,
     manifest.slice(0, 12),
     shortTime(createdAt),
     run,
-    aliases.join(', '),
+    [...aliases, ...(rejected ? ['(rejected)'] : [])].join(', '),
   ]);
   return formatTable([['MODEL', 'MANIFEST', 'CREATED', 'RUN', 'ALIASES'], ...rows]);
 }
@@ -63,6 +66,8 @@ export function describeModel(details: ModelDetails): string {
     ['Aliases', details.aliases?.join(', ')],
     ['Created', details.createdAt && shortTime(details.createdAt)],
     ['Run', details.run],
+    ['Origin', details.origin && `${details.origin.uri} at ${details.origin.server}`],
+    ['Rejected', details.rejected],
     ['Algorithm', `${info.algorithm} (${info.source})`],
     ['Label', info.label],
     ['Predicts', output.task === 'classification' ? `one of ${JSON.stringify(output.classes)}` : 'a number'],

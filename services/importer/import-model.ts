@@ -1,9 +1,12 @@
 import { noProgress } from '../../shared/base/progress.ts';
-import { type Catalog, checkName, startRun } from '../../shared/catalog/index.ts';
+import { isMlflowUri } from '../../shared/catalog/client/mlflow.ts';
+import { type Catalog, checkName, startRun, type VersionOrigin } from '../../shared/catalog/index.ts';
 import { openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
 import type { Field, Scalar } from '../../shared/model/frame/types.ts';
 import { type ConvertOptions, convertModel } from './convert.ts';
 import { checkStatedInputs } from './plan/inputs.ts';
+import { profileModel } from './profile.ts';
+import { withMlflowModel } from './source/mlflow-server.ts';
 import { type Verification, verifyModel } from './verify/verify.ts';
 
 export interface ImportOptions extends ConvertOptions {
@@ -14,6 +17,10 @@ export interface ImportOptions extends ConvertOptions {
   verify?: string;
   /** By default, what the original's own arithmetic allows. */
   tolerance?: number;
+  /** Data like the training data, from which the drift baseline is made. */
+  profile?: string;
+  /** The job that this is done for. Importing again for the same job registers no second version. */
+  job?: string;
 }
 
 export interface ImportResult {
@@ -26,37 +33,58 @@ export interface ImportResult {
   inputs: Field[];
   classes?: Scalar[];
   verified?: Verification;
+  origin?: VersionOrigin;
   notes: string[];
   /** Those of the notes that are assumptions, which the bundle keeps. */
   warnings: string[];
 }
 
-/** Converts a foreign model and registers it as the next version of its name, or registers nothing. */
-export async function importModel(catalog: Catalog, location: string, options: ImportOptions): Promise<ImportResult> {
-  const { name, keep, verify, progress = noProgress } = options;
-  checkName('model name', name);
+async function importFiles(
+  catalog: Catalog,
+  location: string,
+  options: ImportOptions,
+  origin?: VersionOrigin,
+): Promise<ImportResult> {
+  const { name, keep, verify, profile, job, progress = noProgress } = options;
   const { draft, notes, tolerance } = await convertModel(location, options);
-  const bundle = sealBundle({ ...draft, keep });
+  let bundle = sealBundle({ ...draft, keep });
   const { inputs } = bundle.manifest;
   checkStatedInputs(options.inputs ?? [], inputs);
   const { source, algorithm, warnings = [] } = draft.info;
   const { model: scorer } = openBundle(bundle);
   const checking = { ...options, tolerance: options.tolerance ?? tolerance };
   const verified = verify === undefined ? undefined : await verifyModel(scorer, verify, checking);
+  if (profile !== undefined) {
+    const profiled = await profileModel(scorer, profile, options);
+    notes.push(...profiled.notes);
+    bundle = sealBundle({ ...draft, keep, attachments: { ...draft.attachments, profile: profiled.profile } });
+  }
 
   progress('Registering');
   const run = await startRun(catalog, {
     kind: 'import',
     name,
-    inputs: [{ path: location }, ...(verify === undefined ? [] : [{ path: verify }])],
+    job,
+    inputs: [origin?.uri ?? location, verify, profile].flatMap((path) => (path === undefined ? [] : { path })),
     warnings: notes,
     details: { source, algorithm, verified },
   });
-  const { model, manifest } = await catalog.publish(name, bundle, { run: run.id }).catch(async (error) => {
+  const facts = { run: run.id, origin, idempotencyKey: job && `job ${job} ${bundle.id}` };
+  const { model, manifest } = await catalog.publish(name, bundle, facts).catch(async (error) => {
     await run.fail(error);
     throw error;
   });
   await run.succeed({ model, manifest });
   const classes = draft.output.task === 'classification' ? draft.output.classes : undefined;
-  return { model, manifest, run: run.id, source, algorithm, inputs, classes, verified, notes, warnings };
+  return { model, manifest, run: run.id, source, algorithm, inputs, classes, verified, origin, notes, warnings };
+}
+
+/**
+ * Converts a foreign model and registers it as the next version of its name, or registers nothing. `location` is what
+ * `convertModel` takes, or a `models:/` URI on an MLflow server.
+ */
+export async function importModel(catalog: Catalog, location: string, options: ImportOptions): Promise<ImportResult> {
+  checkName('model name', options.name);
+  if (!isMlflowUri(location)) return importFiles(catalog, location, options);
+  return withMlflowModel(location, options, (files, origin) => importFiles(catalog, files, options, origin));
 }

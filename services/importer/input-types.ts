@@ -14,3 +14,9 @@ export function parseInputType(name: string, text: string): Field {
     `${quoteValue(`${name}=${text}`)} is not NAME=TYPE with one of these types: ${TYPES.join(', ')}, vector:SIZE.`,
   );
 }
+
+/** Reads `name=type`. The name may hold `=` itself. */
+export function parseInput(text: string): Field {
+  const equals = text.includes('=') ? text.lastIndexOf('=') : text.length;
+  return parseInputType(text.slice(0, equals), text.slice(equals + 1));
+}

@@ -4,6 +4,7 @@ import { rmSync } from 'node:fs';
 import { ForesailError, messageOf } from '../../shared/base/errors.ts';
 import { stderrProgress } from '../../shared/base/stderr.ts';
 import { JobStore } from '../../shared/catalog/jobs/job-store.ts';
+import type { Job } from '../../shared/catalog/jobs/types.ts';
 import type { Outcome } from '../../shared/runtime/job-attempt.ts';
 import { openStore } from '../../shared/store/index.ts';
 import type { Work } from './work.ts';
@@ -23,14 +24,18 @@ function abandon(): void {
   }
 }
 
+async function run(work: Work): Promise<Job['result']> {
+  const { spec } = work.job;
+  if (spec.kind === 'train') return (await import('./train.ts')).trainJob(work, spec);
+  if (spec.kind === 'import') return (await import('./import.ts')).importJob(work, spec);
+  return (await import('./predict.ts')).predictJob(work, spec, Number(shard));
+}
+
 async function execute(signal: AbortSignal): Promise<Outcome> {
   const store = openStore();
   const job = await new JobStore(store).get(id);
   const work: Work = { job, store, scratch, signal, progress: stderrProgress() };
-  const result =
-    job.spec.kind === 'train'
-      ? await (await import('./train.ts')).trainJob(work, job.spec)
-      : await (await import('./predict.ts')).predictJob(work, job.spec, Number(shard));
+  const result = await run(work);
   return result ? { status: 'succeeded', result } : { status: 'shard-done' };
 }
 

@@ -13,6 +13,14 @@ const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 const clone = temporaryFolder();
 
+const TRIP = { tpepPickupDateTime: '2016-01-06 12:09:13', fareAmount: 10.5, tripDistance: 2.09, paymentType: 1 };
+const PROGRAM = `import { type LoadedModel, loadModel } from 'foresail';
+const model: LoadedModel = await loadModel('taxi-tip');
+const probability: number[] | undefined = model.score([${JSON.stringify(TRIP)}]).predictions[0].probability;
+// @ts-expect-error The types are real.
+model.missing;
+console.log(JSON.stringify(probability));`;
+
 // What is installed is the last commit, as a user would get it.
 beforeAll(() => void run(clone, 'git', 'clone', '--quiet', packagePath('.'), '.'));
 
@@ -24,10 +32,27 @@ function tarball() {
 it.each([
   ['a git URL', () => `git+${pathToFileURL(clone)}`],
   ['npm pack', tarball],
-])('runs the demo when installed from %s', (_, source) => {
+])('runs the demo, and a TypeScript program on the library, when installed from %s', (_, source) => {
   const project = temporaryFolder();
   writeFileSync(join(project, 'package.json'), '{"private": true}');
   run(project, 'npm', 'install', '--engine-strict', source());
   const demo = JSON.parse(run(project, join(project, 'node_modules/.bin/foresail'), 'demo', '--json'));
   expect(demo.model).toBe('workload-forecast@1');
+
+  const foresail = (...args) => run(project, join(project, 'node_modules/.bin/foresail'), ...args, '--json');
+  foresail('train', join(project, 'node_modules/foresail/examples/quickstart/pipeline.yaml'));
+  writeFileSync(join(project, 'trip.json'), JSON.stringify([TRIP]));
+  writeFileSync(join(project, 'main.mts'), PROGRAM);
+  run(
+    project,
+    packagePath('node_modules/.bin/tsc'),
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    'main.mts',
+  );
+  const { predictions } = JSON.parse(foresail('predict', 'taxi-tip', 'trip.json'));
+  expect(JSON.parse(run(project, process.execPath, 'main.mjs'))).toEqual(predictions[0].probability);
 });

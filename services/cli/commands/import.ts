@@ -1,13 +1,14 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
+import { isMlflowUri, parseMlflowUri } from '../../../shared/catalog/client/mlflow.ts';
 import type { Field, Scalar } from '../../../shared/model/frame/types.ts';
 import type { ImportResult } from '../../importer/index.ts';
 import { byteSize, commaList, repeated } from '../arguments.ts';
 import { interruptible } from '../interruption.ts';
 import { formatTable, type OutputOptions, printResult } from '../output.ts';
 
-interface ImportCommandOptions extends OutputOptions {
-  name: string;
+export interface ImportCommandOptions extends OutputOptions {
+  name?: string;
   columns?: string[];
   input?: string[];
   classes?: Scalar[];
@@ -19,6 +20,7 @@ interface ImportCommandOptions extends OutputOptions {
   keep?: string[];
   base?: string;
   verify?: string;
+  profile?: string;
   tolerance?: number;
   maxSize?: number;
 }
@@ -66,8 +68,18 @@ function describeInput({ name, type, size }: Field): string[] {
   return [`  ${name}`, size ? `${type}:${size}` : type];
 }
 
-function describeImport({ model, manifest, source, algorithm, inputs, classes, verified }: ImportResult): string {
+function describeImport({
+  model,
+  manifest,
+  source,
+  algorithm,
+  inputs,
+  classes,
+  verified,
+  origin,
+}: ImportResult): string {
   const lines = [`Imported ${model} (${source}, ${algorithm})`, `Manifest: ${manifest}`];
+  if (origin) lines.push(`From: ${origin.uri} at ${origin.server}`);
   if (classes) lines.push(`Classes: ${classes.map((label) => JSON.stringify(label)).join(', ')}`);
   if (verified)
     lines.push(
@@ -78,26 +90,36 @@ function describeImport({ model, manifest, source, algorithm, inputs, classes, v
   return lines.join('\n');
 }
 
+/** Only a model in MLflow's registry has a name already. */
+export function nameFor(source: string | undefined, { name }: ImportCommandOptions): string {
+  if (name !== undefined) return name;
+  if (source && isMlflowUri(source)) return parseMlflowUri(source).name;
+  throw new CommanderError(1, 'commander.missingMandatoryOptionValue', "required option '--name <name>' not specified");
+}
+
 async function importPath(path: string, options: ImportCommandOptions): Promise<void> {
-  const { importModel, parseInputType } = await import('../../importer/index.ts');
+  const name = nameFor(path, options);
+  const { importModel, parseInput } = await import('../../importer/index.ts');
   const catalog = (await import('../access.ts')).openCatalog();
-  const inputs = options.input?.map((text) => {
-    const equals = text.includes('=') ? text.lastIndexOf('=') : text.length;
-    return parseInputType(text.slice(0, equals), text.slice(equals + 1));
-  });
+  const inputs = options.input?.map(parseInput);
   const result = await interruptible(options.json === true, (signal) =>
-    importModel(catalog, path, { ...options, inputs, maxBytes: options.maxSize, progress: stderrProgress(), signal }),
+    importModel(catalog, path, {
+      ...options,
+      name,
+      inputs,
+      maxBytes: options.maxSize,
+      progress: stderrProgress(),
+      signal,
+    }),
   );
   for (const note of result.notes) printNote(`${result.warnings.includes(note) ? 'warning' : 'note'}: ${note}`);
   printResult(options, result, describeImport);
 }
 
-export function register(program: Command): void {
-  program
-    .command('import')
-    .description('Register a model that scikit-learn, MLflow, Spark, XGBoost, LightGBM or CatBoost saved')
-    .argument('<path>', 'a model file or folder, a zip or tar.gz, az://container/prefix, or an import file')
-    .requiredOption('--name <name>', 'the name to register it under')
+/** The options that `job submit import` and `trigger create import` take too. */
+export function withImportOptions(command: Command): Command {
+  return command
+    .option('--name <name>', 'the name to register it under (default: its name in MLflow)')
     .option(
       '--columns <a,b,c>',
       "name the elements of the model's vector input, so that callers send fields",
@@ -135,6 +157,16 @@ export function register(program: Command): void {
       'the gap --verify allows (default: 1e-9, or 1e-5 where the original works in float32)',
       tolerance,
     )
-    .option('--max-size <size>', 'the most to download and unpack (default: 2GiB)', byteSize)
+    .option('--profile <data>', 'data like the training data, as the baseline that drift is measured against')
+    .option('--max-size <size>', 'the most to download and unpack (default: 2GiB)', byteSize);
+}
+
+export function register(program: Command): void {
+  withImportOptions(program.command('import'))
+    .description('Register a model that scikit-learn, MLflow, Spark, XGBoost, LightGBM or CatBoost saved')
+    .argument(
+      '<path>',
+      'a model file or folder, a zip or tar.gz, az://container/prefix, models:/NAME@ALIAS, or an import file',
+    )
     .action(importPath);
 }

@@ -3,6 +3,7 @@ import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import { JOB_STATUSES, type Job, type JobStatus } from '../../../shared/catalog/jobs/types.ts';
 import type { Page } from '../../../shared/catalog/types.ts';
 import type { JobClient } from '../jobs/client.ts';
+import { type ImportJobOptions, importTemplate, withImportJobOptions } from '../jobs/import-spec.ts';
 import {
   absolute,
   type PredictJobOptions,
@@ -43,7 +44,7 @@ function withSubmitOptions(command: Command): Command {
 }
 
 function registerSubmit(job: Command): void {
-  const submit = job.command('submit').description('Submit a training or batch job');
+  const submit = job.command('submit').description('Submit a training, batch or import job');
   withSubmitOptions(withTrainJobOptions(submit.command('train')))
     .description('Train a model from a pipeline file and register it')
     .argument('<file>', 'a pipeline file, in YAML or JSON')
@@ -52,6 +53,14 @@ function registerSubmit(job: Command): void {
       const { submitTraining } = await import('../jobs/upload.ts');
       const sending = { progress: stderrProgress(), idempotencyKey: options.idempotencyKey };
       await report(client, await submitTraining(client, await trainSpec(file, options), sending), options);
+    });
+  withSubmitOptions(withImportJobOptions(submit.command('import')))
+    .description('Import a saved model and register it')
+    .argument('<source>', 'models:/NAME@ALIAS or a blob URL; under `foresail up`, also a path')
+    .action(async (source: string, options: ImportJobOptions & SubmitOptions) => {
+      const client = await openClient();
+      const spec = { ...importTemplate(source, options), source: absolute(source) };
+      await report(client, await client.submit(spec, options.idempotencyKey), options);
     });
   withSubmitOptions(withPredictJobOptions(submit.command('predict')))
     .description('Score files with one or more models')

@@ -3,6 +3,7 @@ import { apiPath, type RegistryClient } from '../../../shared/catalog/client/cli
 import type { JobTemplate, Trigger, TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
 import type { Page } from '../../../shared/catalog/types.ts';
 import { wholeNumber } from '../arguments.ts';
+import { type ImportJobOptions, importTemplate, withImportJobOptions } from '../jobs/import-spec.ts';
 import {
   absolute,
   type PredictJobOptions,
@@ -27,9 +28,12 @@ function withWhenOptions(command: Command): Command {
     .argument('<name>', "the trigger's name")
     .option('--schedule <cron>', 'run at these times, such as "30 2 * * *"')
     .option('--time-zone <name>', 'of the schedule, such as Europe/Paris (default: UTC)')
-    .option('--watch <prefix>', 'run when a blob under this prefix or glob appears or changes')
+    .option(
+      '--watch <prefix>',
+      'run when a blob under this prefix or glob appears or changes, or this MLflow alias moves',
+    )
     .option('--interval <seconds>', 'between looks at --watch (default: 15)', wholeNumber(1, 86_400))
-    .option('--existing', 'also run for the blobs that are there already');
+    .option('--existing', 'also run for what is there already');
 }
 
 async function create(name: string, job: JobTemplate, options: WhenOptions): Promise<void> {
@@ -62,6 +66,16 @@ export function register(program: Command): void {
     .argument('[input]', 'what to score (default: the blob that appeared or changed)')
     .action(async (name: string, ref: string, input: string | undefined, options: PredictJobOptions & WhenOptions) =>
       create(name, { ...(await predictTemplate(ref, options)), input: input && absolute(input) }, options),
+    );
+  withImportJobOptions(withWhenOptions(creating.command('import')))
+    .description('Import a model each time; --watch models:/NAME@ALIAS follows an alias in MLflow')
+    .argument('[source]', 'what to import (default: the version or the blob that changed)')
+    .action((name: string, source: string | undefined, options: ImportJobOptions & WhenOptions) =>
+      create(
+        name,
+        { ...importTemplate(source ?? options.watch, options), source: source && absolute(source) },
+        options,
+      ),
     );
   withListOptions(trigger.command('list'))
     .description('List triggers')

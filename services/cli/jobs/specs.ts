@@ -27,7 +27,7 @@ function margin(text: string): number {
 
 /** A job does not start in this folder, so a path on disk is made absolute. */
 export function absolute(location: string): string {
-  return /^[a-z][a-z0-9+]+:\/\//i.test(location) ? location : resolve(location);
+  return /^([a-z][a-z0-9+]+:\/\/|models:\/)/i.test(location) ? location : resolve(location);
 }
 
 export function withTrainJobOptions(command: Command): Command {

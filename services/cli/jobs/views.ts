@@ -1,4 +1,4 @@
-import type { Job, JobTemplate, Trigger } from '../../../shared/catalog/jobs/types.ts';
+import { inputOf, type Job, type JobTemplate, type Trigger } from '../../../shared/catalog/jobs/types.ts';
 import { shortTime, took } from '../model-views.ts';
 import { formatTable } from '../output.ts';
 
@@ -6,6 +6,7 @@ const time = (iso?: string): string => (iso ? shortTime(iso) : '');
 
 function subject(spec: JobTemplate): string {
   if (spec.kind === 'train') return `train ${spec.pipeline.name}`;
+  if (spec.kind === 'import') return `import ${spec.name}`;
   const [first, ...others] = spec.models;
   return `predict ${first}${others.length > 0 ? ` and ${others.length} more` : ''}`;
 }
@@ -16,6 +17,7 @@ function state({ status, cancelRequestedAt }: Job): string {
 
 function outcome({ result, error }: Job): string {
   if (!result) return error?.code ?? '';
+  if (!('rows' in result)) return result.model + (result.alias ? `, now ${result.alias}` : '');
   if ('run' in result) return result.model + (result.promotion?.moved ? `, now ${result.promotion.alias}` : '');
   return `${result.rows.out.toLocaleString('en-US')} rows out, ${result.rows.rejected.toLocaleString('en-US')} rejected`;
 }
@@ -34,6 +36,7 @@ function resultFacts({ result }: Job): unknown[][] {
       .join(', ');
   if ('run' in result) {
     const notes = (result.warnings ?? []).map((warning) => ['Note', warning]);
+    if (!('rows' in result)) return [['Run', result.run], ['From', result.origin?.uri], ...notes];
     return [
       ['Run', result.run],
       ['Test', measured(result.metrics.test)],
@@ -54,7 +57,7 @@ export function describeJob(job: Job): string {
     ['Waiting', job.waiting],
     ['Error', job.error?.message],
     ['Trigger', job.trigger && [job.trigger, job.blob?.location ?? []].flat().join(', for ')],
-    ['Input', spec.kind === 'train' ? spec.pipeline.data.path : spec.input],
+    ['Input', inputOf(spec)],
     ['Models', pinned?.models.map(({ model }) => model).join(', ')],
     ['Files', pinned?.files],
     ['Shards', pinned && pinned.shards > 1 && pinned.shards],

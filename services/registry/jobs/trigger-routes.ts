@@ -15,7 +15,7 @@ export function triggerRoutes(triggers: Triggers): Route[] {
       ...all,
       method: 'post',
       operationId: 'createTrigger',
-      summary: 'Run a job on a schedule, or for each new version of a blob',
+      summary: 'Run a job on a schedule, or for each new version of a blob or an MLflow model',
       access: 'admin',
       body: triggerSpecSchema,
       status: 201,

@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { ForesailError, invalid } from '../../../shared/base/errors.ts';
+import { isMlflowUri } from '../../../shared/catalog/client/mlflow.ts';
 import { allItems, newRunId, type Page, type PageRequest, readPage } from '../../../shared/catalog/index.ts';
 import { findTrigger, outputMatcher } from '../../../shared/catalog/jobs/firing.ts';
 import type { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
@@ -17,6 +18,13 @@ function faultOf({ schedule, timeZone, watch, intervalSeconds, existing, job }: 
   if ((schedule === undefined) === (watch === undefined)) return 'it takes either "schedule" or "watch".';
   if (watch && timeZone) return '"timeZone" goes with "schedule".';
   if (schedule && (intervalSeconds || existing)) return '"intervalSeconds" and "existing" go with "watch".';
+  if (watch && isMlflowUri(watch)) {
+    return job.kind === 'import' && job.source === undefined
+      ? undefined
+      : 'a watch on MLflow takes an import with no "source".';
+  }
+  if (job.kind === 'import')
+    return schedule && job.source === undefined ? 'a scheduled import needs a "source".' : undefined;
   if (job.kind === 'train') {
     return isUpload(job.pipeline.data.path)
       ? 'an upload is not kept for good, so put the data in blob storage.'
@@ -59,10 +67,10 @@ export class Triggers {
     if (fault) throw invalid('invalid_request', `The trigger is not valid: ${fault}`);
     checkSpec(jobStore, runtime.name, spec.job);
     if (spec.watch === undefined) checkSchedule(spec);
-    else checkLocation(jobStore.store, runtime.name, 'watch', spec.watch);
+    else if (!isMlflowUri(spec.watch)) checkLocation(jobStore.store, runtime.name, 'watch', spec.watch);
 
     const fresh: Trigger = { ...spec, id: newRunId(), createdAt: new Date().toISOString(), runtime: runtime.name };
-    if (spec.watch) await recordBaseline(jobStore.store, fresh);
+    if (spec.watch) await recordBaseline(jobStore, fresh);
     const trigger = await settleRecord(jobStore.store, triggerKey(spec.name), fresh);
     if (trigger.id !== fresh.id) {
       await jobStore.store.delete(baselineKey(fresh.id));

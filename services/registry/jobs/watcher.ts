@@ -1,5 +1,6 @@
 import { ForesailError, messageOf } from '../../../shared/base/errors.ts';
 import { redact } from '../../../shared/base/redact.ts';
+import { isMlflowUri } from '../../../shared/catalog/client/mlflow.ts';
 import { fireOnBlob, noteOnTrigger, outputMatcher } from '../../../shared/catalog/jobs/firing.ts';
 import type { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
 import { baselineKey } from '../../../shared/catalog/jobs/layout.ts';
@@ -9,6 +10,7 @@ import { digest } from '../../../shared/catalog/layout.ts';
 import { isRemote, readRecord, type Store, updateRecord, writeRecord } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
 import type { SourceFile } from '../../../shared/table/types.ts';
+import { fireIfMoved, recordMlflowBaseline } from './mlflow-watch.ts';
 
 const DEFAULT_INTERVAL_SECONDS = 15;
 /** The rest wait for the next look, so that one backlog holds up neither other triggers nor the cluster. */
@@ -28,6 +30,8 @@ interface Memory {
 
 const versionOf = ({ location, version }: SourceFile): string => digest(`${location} ${version}`);
 
+const watchesMlflow = ({ watch = '' }: Trigger): boolean => isMlflowUri(watch);
+
 async function watchedFiles(store: Store, { watch = '', job }: Trigger): Promise<SourceFile[]> {
   const isOutput = outputMatcher(job);
   try {
@@ -39,14 +43,16 @@ async function watchedFiles(store: Store, { watch = '', job }: Trigger): Promise
   }
 }
 
-/** Notes the blobs that a new trigger is to pass over. */
-export async function recordBaseline(store: Store, trigger: Trigger): Promise<void> {
+/** Notes what a new trigger is to pass over. */
+export async function recordBaseline(jobStore: JobStore, trigger: Trigger): Promise<void> {
+  if (watchesMlflow(trigger)) return recordMlflowBaseline(jobStore, trigger);
+  const { store } = jobStore;
   const files = await watchedFiles(store, trigger);
   const baseline: Baseline = { versions: trigger.existing ? [] : files.map(versionOf) };
   await writeRecord(store, baselineKey(trigger.id), baseline);
 }
 
-/** Fires triggers for the versions of blobs that they have not had. */
+/** Fires triggers for the versions of blobs, and of MLflow models, that they have not had. */
 export class Watcher {
   #memories = new Map<string, Memory>();
 
@@ -60,7 +66,8 @@ export class Watcher {
       const intervalMs = 1000 * (trigger.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS);
       if (!memory || Date.now() - memory.lookedAt < intervalMs) continue;
       memory.lookedAt = Date.now();
-      const problem = await this.#fireForNew(trigger, memory).then(
+      const fired = watchesMlflow(trigger) ? fireIfMoved(this.jobStore, trigger) : this.#fireForNew(trigger, memory);
+      const problem = await fired.then(
         () => undefined,
         (error) => redact(messageOf(error), this.jobStore.env),
       );

@@ -32,6 +32,7 @@ export function outputMatcher(job: JobTemplate): (location: string) => boolean {
 
 function specFor({ job }: Trigger, file?: SourceFile): JobSpec {
   if (job.kind === 'train') return job;
+  if (job.kind === 'import') return { ...job, source: job.source ?? file?.location ?? '' };
   const values: Record<string, string> = {
     name: file?.name.replace(/\.[^./]+(\.gz)?$/i, '') ?? '',
     time: new Date().toISOString().slice(0, 19).replace(/[-:]/g, '').replace('T', '-'),
@@ -60,6 +61,11 @@ async function inputFor({ job }: Trigger, file?: SourceFile): Promise<Source> {
   );
 }
 
+function targetOf(spec: JobSpec): string {
+  if (spec.kind === 'train') return spec.pipeline.name;
+  return spec.kind === 'import' ? spec.name : spec.out;
+}
+
 async function fire(
   jobStore: JobStore,
   trigger: Trigger,
@@ -78,10 +84,24 @@ async function fire(
   return job;
 }
 
+async function isBusy(jobStore: JobStore, { name }: Trigger): Promise<boolean> {
+  return (await jobStore.unfinished()).some((job) => job.trigger === name);
+}
+
+/** Submits the import for one move of an MLflow alias. It holds back while an earlier one is on, to keep them in order. */
+export async function fireOnMlflowVersion(
+  jobStore: JobStore,
+  trigger: Trigger,
+  uri: string,
+  move: number,
+): Promise<Job | undefined> {
+  if (trigger.job.kind !== 'import' || (await isBusy(jobStore, trigger))) return undefined;
+  return fire(jobStore, trigger, `move ${move} to ${uri}`, { ...trigger.job, source: uri });
+}
+
 /** Submits the job for one scheduled time, which `event` names. That time is passed over while an earlier job is on. */
 export async function fireOnSchedule(jobStore: JobStore, trigger: Trigger, event: string): Promise<Job | undefined> {
-  const busy = (await jobStore.unfinished()).some((job) => job.trigger === trigger.name);
-  return busy ? undefined : fire(jobStore, trigger, event, specFor(trigger));
+  return (await isBusy(jobStore, trigger)) ? undefined : fire(jobStore, trigger, event, specFor(trigger));
 }
 
 /**
@@ -95,7 +115,6 @@ export async function fireOnBlob(
   unfinished: readonly Job[],
 ): Promise<Job | undefined> {
   const spec = specFor(trigger, file);
-  const target = (each: JobSpec): string => (each.kind === 'train' ? each.pipeline.name : each.out);
-  if (unfinished.some((job) => job.trigger === trigger.name && target(job.spec) === target(spec))) return undefined;
+  if (unfinished.some((job) => job.trigger === trigger.name && targetOf(job.spec) === targetOf(spec))) return undefined;
   return fire(jobStore, trigger, `${file.location} ${file.version}`, spec, file);
 }

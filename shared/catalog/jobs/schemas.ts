@@ -63,18 +63,42 @@ const batchOptions = {
   ...limits,
 };
 
-function eitherKind(title: string, predict: JsonSchema): JsonSchema {
-  return { title, type: 'object', discriminator: { propertyName: 'kind' }, oneOf: [train, predict] };
+const scalars = listOf({ type: ['string', 'number', 'boolean'] });
+const importing = { kind: { const: 'import' }, name: nameSchema('model name') };
+const importOptions = {
+  alias: nameSchema('alias'),
+  columns: listOf(filled),
+  inputs: listOf({ ...filled, description: 'name=type' }),
+  classes: scalars,
+  categories: { type: 'object', additionalProperties: scalars },
+  missing: { type: ['number', 'null'], description: 'Null stands for NaN' },
+  sample: filled,
+  rounds: { enum: ['best', 'all'] },
+  precision: { enum: ['float32', 'float64'] },
+  keep: listOf(filled),
+  base: filled,
+  verify: filled,
+  tolerance: { type: 'number', minimum: 0, exclusiveMaximum: 1 },
+  profile: filled,
+  maxBytes: { type: 'integer', minimum: 1 },
+};
+
+function anyKind(title: string, ...others: JsonSchema[]): JsonSchema {
+  return { title, type: 'object', discriminator: { propertyName: 'kind' }, oneOf: [train, ...others] };
 }
 
-export const jobSpecSchema: JsonSchema = eitherKind('JobSpec', objectSchema({ ...batch, input: filled }, batchOptions));
+export const jobSpecSchema: JsonSchema = anyKind(
+  'JobSpec',
+  objectSchema({ ...batch, input: filled }, batchOptions),
+  objectSchema({ ...importing, source: filled }, importOptions),
+);
 
 export const jobSchema: JsonSchema = {
   title: 'Job',
   ...objectSchema(
     {
       id: jobIdSchema,
-      kind: { enum: ['train', 'predict'] },
+      kind: { enum: ['train', 'predict', 'import'] },
       status: { enum: JOB_STATUSES },
       createdAt: time,
       runtime: text,
@@ -103,12 +127,16 @@ export const jobSchema: JsonSchema = {
 
 const trigger = {
   name: triggerNameSchema,
-  job: eitherKind('JobTemplate', objectSchema(batch, { input: filled, ...batchOptions })),
+  job: anyKind(
+    'JobTemplate',
+    objectSchema(batch, { input: filled, ...batchOptions }),
+    objectSchema(importing, { source: filled, ...importOptions }),
+  ),
 };
 const triggerOptions = {
   schedule: { ...filled, maxLength: 200, description: 'A cron expression' },
   timeZone: filled,
-  watch: { ...filled, description: 'A blob prefix or glob' },
+  watch: { ...filled, description: 'A blob prefix or glob, or models:/NAME@ALIAS in MLflow' },
   intervalSeconds: { type: 'integer', minimum: 1, maximum: 86_400 },
   existing: flag,
 };

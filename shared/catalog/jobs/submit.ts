@@ -3,6 +3,7 @@ import { redact } from '../../base/redact.ts';
 import { readRecord, type Store, settleRecord } from '../../store/index.ts';
 import { resolveSource } from '../../table/source.ts';
 import type { Source } from '../../table/types.ts';
+import { isMlflowUri, parseMlflowUri } from '../client/mlflow.ts';
 import { newRunId, StoreCatalog } from '../index.ts';
 import { digest } from '../layout.ts';
 import type { JobStore } from './job-store.ts';
@@ -37,6 +38,14 @@ export function checkSpec({ store, env }: JobStore, runtime: string, spec: JobTe
     if (!isUpload(path)) checkLocation(store, runtime, 'pipeline.data.path', path);
     return;
   }
+  if (spec.kind === 'import') {
+    for (const setting of ['source', 'base', 'sample', 'verify', 'profile'] as const) {
+      const location = spec[setting];
+      if (setting === 'source' && location && isMlflowUri(location)) parseMlflowUri(location);
+      else if (location !== undefined) checkLocation(store, runtime, setting, location);
+    }
+    return;
+  }
   for (const setting of ['input', 'out', 'rejected'] as const) {
     if (spec[setting] !== undefined) checkLocation(store, runtime, setting, spec[setting]);
   }
@@ -47,6 +56,7 @@ export function checkSpec({ store, env }: JobStore, runtime: string, spec: JobTe
 }
 
 async function pin(store: Store, spec: JobSpec, { listInput }: Submission): Promise<BatchPlan | undefined> {
+  if (spec.kind === 'import') return undefined;
   if (spec.kind === 'train') {
     if (isUpload(spec.pipeline.data.path)) await readListing(store, spec.pipeline.data.path);
     return undefined;

@@ -1,10 +1,12 @@
 // Jobs and triggers, as the REST API gives them and the store keeps them. Fields may be added, and never changed.
+import type { Scalar } from '../../model/frame/types.ts';
 import type { MetricName, Metrics } from '../../model/metrics/types.ts';
 import type { ReadSettings } from '../../table/settings.ts';
+import type { VersionOrigin } from '../types.ts';
 
 export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];
-export type JobKind = 'train' | 'predict';
+export type JobKind = 'train' | 'predict' | 'import';
 
 interface Limits {
   threads?: number;
@@ -47,7 +49,43 @@ export interface PredictSpec extends Limits {
   parallelism?: number;
 }
 
-export type JobSpec = TrainSpec | PredictSpec;
+/** The options of `foresail import`. */
+export interface ImportSpec {
+  kind: 'import';
+  /** A `models:/` URI or a blob URL; under `foresail up`, also a path. */
+  source: string;
+  name: string;
+  /** Moved to the new version. */
+  alias?: string;
+  columns?: string[];
+  /** Each as `name=type`. */
+  inputs?: string[];
+  classes?: Scalar[];
+  categories?: Record<string, Scalar[]>;
+  /** Null stands for NaN. */
+  missing?: number | null;
+  sample?: string;
+  rounds?: 'best' | 'all';
+  precision?: 'float32' | 'float64';
+  keep?: string[];
+  base?: string;
+  verify?: string;
+  tolerance?: number;
+  profile?: string;
+  maxBytes?: number;
+}
+
+export type JobSpec = TrainSpec | PredictSpec | ImportSpec;
+
+export interface ImportJobResult {
+  model: string;
+  manifest: string;
+  run: string;
+  origin?: VersionOrigin;
+  /** The alias that was moved to it. */
+  alias?: string;
+  warnings?: string[];
+}
 
 export interface Promotion {
   alias: string;
@@ -117,12 +155,16 @@ export interface Job {
   cancelRequestedAt?: string;
   /** The `foresail up` that is running it. `host` is a digest that is equal where process IDs mean the same. */
   owner?: { id: string; host: string; pid: number; heardAt: string };
-  result?: TrainJobResult | PredictJobResult;
+  result?: TrainJobResult | PredictJobResult | ImportJobResult;
   error?: JobError;
 }
 
-/** A trigger's job. Under `watch`, a batch with no `input` scores the blob. `out` may hold `{name}` and `{time}`. */
-export type JobTemplate = TrainSpec | (Omit<PredictSpec, 'input'> & { input?: string });
+/**
+ * A trigger's job. Under `watch`, a batch with no `input` scores the blob, and an import with no `source` takes what
+ * changed. `out` may hold `{name}` and `{time}`.
+ */
+export type JobTemplate =
+  TrainSpec | (Omit<PredictSpec, 'input'> & { input?: string }) | (Omit<ImportSpec, 'source'> & { source?: string });
 
 /** Has either `schedule` or `watch`. */
 export interface TriggerSpec {
@@ -131,7 +173,7 @@ export interface TriggerSpec {
   schedule?: string;
   /** Of the schedule, as an IANA name; UTC unless given. */
   timeZone?: string;
-  /** A blob prefix or glob; under `foresail up`, also a folder. */
+  /** A blob prefix or glob, or an MLflow alias as `models:/NAME@ALIAS`; under `foresail up`, also a folder. */
   watch?: string;
   /** Seconds between looks at `watch`; 15 unless given. */
   intervalSeconds?: number;
@@ -157,4 +199,10 @@ export interface Trigger extends TriggerSpec {
 
 export function isFinished({ status }: Pick<Job, 'status'>): boolean {
   return status !== 'queued' && status !== 'running';
+}
+
+/** What a job reads. A trigger's job may leave it to the watch. */
+export function inputOf(spec: JobTemplate): string | undefined {
+  if (spec.kind === 'train') return spec.pipeline.data.path;
+  return spec.kind === 'import' ? spec.source : spec.input;
 }

@@ -1,5 +1,11 @@
 import type { VNode } from 'preact';
-import { isFinished, type Job, type JobTemplate, type Trigger } from '../../../../../shared/catalog/jobs/types.ts';
+import {
+  inputOf,
+  isFinished,
+  type Job,
+  type JobTemplate,
+  type Trigger,
+} from '../../../../../shared/catalog/jobs/types.ts';
 import { duration, figure } from '../../../../../shared/report/format.ts';
 import { api, path, request } from '../api.ts';
 import { Badge, Empty, Facts, Failure, Loaded, Notices, Screen, Section, Time } from '../parts/layout.tsx';
@@ -8,6 +14,7 @@ import { PagedTable } from '../parts/table.tsx';
 import { always, useLoad } from '../use-load.ts';
 
 function describeWork(spec: JobTemplate): string {
+  if (spec.kind === 'import') return `Import ${spec.name}`;
   return spec.kind === 'train' ? `Train ${spec.pipeline.name}` : `Score with ${spec.models.join(', ')}`;
 }
 
@@ -78,12 +85,12 @@ function Summary({ job }: { job: Job }): VNode {
       entries={{
         Status: <Badge text={job.status} />,
         Work: describeWork(spec),
-        Input: <code>{spec.kind === 'train' ? spec.pipeline.data.path : spec.input}</code>,
+        Input: <code>{inputOf(spec)}</code>,
         Output: spec.kind === 'predict' && <code>{spec.out}</code>,
         Model: trained && <ModelLink model={trained.model} />,
         Run: trained && <RunLink id={trained.run} />,
-        Promotion: trained?.promotion?.reason,
-        Rows: Object.entries(result?.rows ?? {})
+        Promotion: trained && 'promotion' in trained && trained.promotion?.reason,
+        Rows: Object.entries(result && 'rows' in result ? result.rows : {})
           .map(([name, count]) => `${figure(count)} ${name}`)
           .join(', '),
         Trigger: job.trigger,
