@@ -2,12 +2,23 @@ import type { StageDefinition } from '../../execution/stage.ts';
 import { checkFit } from '../misfit.ts';
 import { mapBlocks } from '../transforms/map-blocks.ts';
 
-/** Turns a margin into a mean by the inverse of a link that the `link` stage lacks, held within `least` and `most`. */
+/** Applies a link, its inverse or an activation to each element, and holds the result within `least` and `most`. */
 export interface ResponseStage {
   type: 'response';
   input: string;
   output: string;
-  function: 'exp' | 'log' | 'sigmoid' | 'power' | 'normal' | 'cloglog' | 'softplus' | 'signed-square';
+  function:
+    | 'identity'
+    | 'tanh'
+    | 'logit'
+    | 'exp'
+    | 'log'
+    | 'sigmoid'
+    | 'power'
+    | 'normal'
+    | 'cloglog'
+    | 'softplus'
+    | 'signed-square';
   /** For `power`. */
   exponent?: number;
   least?: number;
@@ -18,7 +29,7 @@ const SERIES_REACH = 3;
 const FRACTION_TERMS = 100;
 
 /** The standard normal distribution function: its Taylor series near zero, Laplace's continued fraction in the tails. */
-function normalDistribution(x: number): number {
+export function normalDistribution(x: number): number {
   const density = Math.exp((-x * x) / 2) / Math.sqrt(2 * Math.PI);
   const size = Math.abs(x);
   if (size < SERIES_REACH) {
@@ -35,6 +46,9 @@ function normalDistribution(x: number): number {
 }
 
 const FUNCTIONS: Record<ResponseStage['function'], (margin: number, exponent: number) => number> = {
+  identity: (margin) => margin,
+  tanh: Math.tanh,
+  logit: (share) => Math.log(share / (1 - share)),
   exp: Math.exp,
   log: Math.log,
   sigmoid: (margin) => 1 / (1 + Math.exp(-margin)),
