@@ -16,8 +16,14 @@ const BLOCKS = '▁▂▃▄▅▆▇█';
 const SPARK_WIDTH = 20;
 
 /** One short line of a user's text, with nothing in it that a terminal would act on. */
-function cell(text: string, most = 32): string {
+export function cell(text: string, most = 32): string {
   return shorten(text.replace(/\s+/g, ' ').replace(/\p{Cc}/gu, '�'), most);
+}
+
+/** Values of 0 or more as a row of bars. */
+export function sparkline(values: readonly number[]): string {
+  const most = Math.max(...values);
+  return values.map((value) => (value === 0 ? ' ' : BLOCKS[Math.ceil((value / most) * BLOCKS.length) - 1])).join('');
 }
 
 export function describeComparison({ runs, metrics, rows, settings, warnings }: Comparison): string {
@@ -25,7 +31,7 @@ export function describeComparison({ runs, metrics, rows, settings, warnings }: 
     `${split} ${name}`,
     ...values.map((value, at) => score(value) + (best.includes(at) ? ' *' : '')),
   ]);
-  // Paths reconcile to differ at their ends.
+  // Paths tend to differ at their ends.
   const brief = (path: string, text: string) =>
     path === 'data.path' && text.length > 32 ? `…${cell(text.slice(-31))}` : cell(text);
   const differences = settings.map(({ path, values }) => [
@@ -55,8 +61,7 @@ function shapeOf({ histogram, top }: ColumnProfile, rows: number): string {
   const step = Math.ceil(histogram.bins.length / SPARK_WIDTH);
   const counts = new Array<number>(Math.ceil(histogram.bins.length / step)).fill(0);
   for (const [at, { count }] of histogram.bins.entries()) counts[Math.floor(at / step)] += count;
-  const most = Math.max(...counts);
-  return counts.map((count) => (count === 0 ? ' ' : BLOCKS[Math.ceil((count / most) * BLOCKS.length) - 1])).join('');
+  return sparkline(counts);
 }
 
 export function describeProfile({

@@ -2,6 +2,7 @@ import { METRIC_NAMES, type Metrics } from '../../shared/model/metrics/index.ts'
 import type { Tuning } from '../../shared/model/metrics/run-report.ts';
 import { score } from '../../shared/report/format.ts';
 import type { TrainOutcome } from '../trainer/index.ts';
+import { describeFindings } from './evaluation-views.ts';
 import { formatTable } from './output.ts';
 
 function describeTuning({ trials, best, metric }: Tuning): string {
@@ -27,5 +28,6 @@ export function describeTraining({ result, report }: TrainOutcome): string {
     ...(report?.tuning ? [describeTuning(report.tuning)] : []),
     '',
     formatTable([['', ...columns.map(([name]) => name)], ...lines]),
+    ...describeFindings(result),
   ].join('\n');
 }

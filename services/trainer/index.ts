@@ -4,6 +4,8 @@ export { checkPipeline } from './pipeline/check.ts';
 export { intendedName, loadPipeline, type Overrides } from './pipeline/load.ts';
 export { pipelineSchema } from './pipeline/schema.ts';
 export type { Pipeline, TaskName } from './pipeline/types.ts';
+export { findAlias } from './promotion/alias.ts';
+export { gateFailure } from './promotion/gates.ts';
 export { recordRefusal, type Target, type TrainOptions, type TrainOutcome, type TrainResult } from './run.ts';
 export { findSparkTarget } from './spark/index.ts';
 export { train } from './train.ts';

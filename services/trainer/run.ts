@@ -2,12 +2,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { noProgress, type Progress } from '../../shared/base/progress.ts';
 import { type Catalog, type RunFacts, type RunRecorder, startRun } from '../../shared/catalog/index.ts';
 import type { Metrics } from '../../shared/model/metrics/index.ts';
-import type { RunReport } from '../../shared/model/metrics/run-report.ts';
+import type { Findings, RunReport } from '../../shared/model/metrics/run-report.ts';
 import type { Model } from '../../shared/model/pipeline/types.ts';
 import type { Store } from '../../shared/store/index.ts';
 import type { Pipeline } from './pipeline/types.ts';
+import { type GateOptions, type GateResults, withIncumbent } from './promotion/index.ts';
 
-export interface TrainOptions {
+export interface TrainOptions extends GateOptions {
   /** Takes the run and the new version. */
   catalog: Catalog;
   /** Where prepared data is kept between runs. Without it, data is always prepared afresh. */
@@ -26,7 +27,7 @@ export interface TrainOptions {
 }
 
 /** What `foresail train --json` prints. `rejected` counts every row that was left out, for any reason but a filter. */
-export interface TrainResult {
+export interface TrainResult extends Findings, GateResults {
   model: string;
   manifest: string;
   run: string;
@@ -117,7 +118,7 @@ export async function recordRun<Result>(
   const recorder = await startRun(options.catalog, { kind: 'train', ...facts });
   let result: Result;
   try {
-    result = await work(new TrainingRun(recorder, options));
+    result = await work(new TrainingRun(recorder, await withIncumbent(pipeline.name, options)));
   } catch (error) {
     await recorder.fail(error);
     throw error;

@@ -1,17 +1,20 @@
 import type { RunFacts } from '../../shared/catalog/index.ts';
 import { openBundle } from '../../shared/model/bundle/index.ts';
 import type { Bundle } from '../../shared/model/bundle/types.ts';
-import type { RejectedRows, RunReport, Tuning } from '../../shared/model/metrics/run-report.ts';
+import { findingsOf, type RejectedRows, type RunReport, type Tuning } from '../../shared/model/metrics/run-report.ts';
 import { counted } from '../../shared/report/format.ts';
 import { bundleOf } from './bundle.ts';
 import { readTrainingData, type TrainingData } from './data/read.ts';
-import { encodeBaselines } from './evaluation/baselines.ts';
+import { learningCurveOf } from './evaluation/learning-curve.ts';
 import { evaluateOther } from './evaluation/outcomes.ts';
+import { planEvaluation } from './evaluation/plan.ts';
 import { assess } from './evaluation/report.ts';
+import { modelWarnings } from './evaluation/warnings.ts';
 import { fitFeatures, fitModel } from './features/fit.ts';
 import { featureWarnings } from './features/warnings.ts';
 import { accountFor } from './left-out.ts';
 import { DEFAULT_MODEL, type Pipeline, taskOfModel } from './pipeline/types.ts';
+import { publishGated } from './promotion/index.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome, type TrainResult } from './run.ts';
 import { searchParameters } from './tuning/search.ts';
 
@@ -49,16 +52,6 @@ function accountForRows(
   return { rows, rejected };
 }
 
-/** A split by time or by group can leave a class on the test side alone. */
-function warnOfUnseenClasses({ task, labels, split }: TrainingData['data'], run: TrainingRun): void {
-  if (task.task !== 'classification') return;
-  const unseen = split.test.filter((row) => labels[row] === task.classes.length).length;
-  if (unseen > 0)
-    run.warn(
-      `No training row has the class of ${counted(unseen, 'row')} held out for testing, so the model never predicts it.`,
-    );
-}
-
 /** Spark's defaults for boosting stop early, and a pipeline that names none of these has probably not met that yet. */
 function warnOfWeakDefaults({ model, tune }: Pipeline, run: TrainingRun): void {
   if (!model.type.startsWith('gbt-') || tune || (model.maxIter ?? model.stepSize ?? model.maxDepth) !== undefined)
@@ -72,9 +65,8 @@ function warnOfWeakDefaults({ model, tune }: Pipeline, run: TrainingRun): void {
 async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Candidate> {
   const read = await readTrainingData(pipeline, run);
   const { data, threads, memoryLimit } = read;
-  warnOfUnseenClasses(data, run);
   warnOfWeakDefaults(pipeline, run);
-  const baselines = encodeBaselines(data);
+  const evaluation = planEvaluation(data, run);
   const settings = { threads, memoryLimit, progress: run.progress, checkpoint: () => run.checkpoint() };
 
   const { tune } = pipeline;
@@ -91,27 +83,31 @@ async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Can
   );
   run.addDetails({ fit: fitted.facts });
 
-  return run.step('evaluate', 'Evaluating', () => {
+  return run.step('evaluate', 'Evaluating', async () => {
     const bundle = bundleOf(data, fitted);
-    const { report, unscored } = assess(openBundle(bundle).model, data, baselines);
+    const { report: measured, unscored } = assess(openBundle(bundle).model, data, evaluation);
     const { rows, rejected } = accountForRows(read, unscored, run);
     const comparisons = run.options.compareWith?.map((model) => evaluateOther(model, data));
-    return { bundle, rows, comparisons, report: { ...report, importance: fitted.importance, tuning, rejected } };
+    const learningCurve = await learningCurveOf(data, fitted, settings);
+    const report = { ...measured, learningCurve, importance: fitted.importance, tuning, rejected };
+    for (const warning of modelWarnings(report, rows, data)) run.warn(warning);
+    return { bundle, rows, comparisons, report };
   });
 }
 
 /** Stores the report, then the version, and completes the run's record. */
 export async function registerCandidate(name: string, candidate: Candidate, run: TrainingRun): Promise<TrainOutcome> {
-  const { bundle, report, rows, comparisons } = candidate;
+  const { report, rows, comparisons } = candidate;
   const { catalog } = run.options;
   run.update({ metrics: { ...report.metrics, baseline: report.baselines[0]?.metrics } });
-  const { model, manifest } = await run.step('register', 'Registering', async () => {
+  const { version, ...verdicts } = await run.step('register', 'Registering', async () => {
     await catalog.saveReport(run.id, report);
-    return catalog.publish(name, bundle, { run: run.id, idempotencyKey: run.id });
+    return publishGated(name, candidate, run);
   });
-  run.update({ model, manifest });
+  const { model, manifest } = version;
   const metrics = { train: report.metrics.train, test: report.metrics.test ?? {} };
-  return { result: { model, manifest, run: run.id, rows, metrics }, report, warnings: run.warnings, comparisons };
+  const result = { model, manifest, run: run.id, rows, metrics, ...findingsOf(report), ...verdicts };
+  return { result, report, warnings: run.warnings, comparisons };
 }
 
 /** Trains in this process and registers the model. The run is recorded however it ends. */

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { type PublishOptions, StoreCatalog, type Version } from '../../shared/catalog/index.ts';
+import { type PublishOptions, type Resolved, StoreCatalog, type Version } from '../../shared/catalog/index.ts';
+import { workPrefix } from '../../shared/catalog/jobs/layout.ts';
 import { requireOutsideStore } from '../../shared/catalog/jobs/locations.ts';
 import type { TrainJobResult, TrainSpec } from '../../shared/catalog/jobs/types.ts';
 import { fetchUpload, isUpload } from '../../shared/catalog/jobs/uploads.ts';
 import type { Bundle } from '../../shared/model/bundle/types.ts';
-import type { Store } from '../../shared/store/index.ts';
+import { type Store, settleRecord } from '../../shared/store/index.ts';
 import { resolveSource } from '../../shared/table/index.ts';
-import { checkPipeline, train } from '../trainer/index.ts';
-import { findIncumbent, promoteIfBetter } from './promotion.ts';
+import { checkPipeline, findAlias, gateFailure, train } from '../trainer/index.ts';
 import type { Work } from './work.ts';
 
 /** Registers one version for a job, even if a try of it was killed just after doing so. */
@@ -24,10 +24,10 @@ class JobCatalog extends StoreCatalog {
   }
 }
 
-async function readablePath({ store, scratch, progress }: Work, path: string): Promise<string> {
+async function readablePath({ store, scratch, progress }: Work, path: string, folder: string): Promise<string> {
   if (isUpload(path)) {
     progress('Fetching the uploaded data');
-    return fetchUpload(store, path, join(scratch, 'upload'));
+    return fetchUpload(store, path, join(scratch, folder));
   }
   const { files } = await resolveSource(path);
   requireOutsideStore(
@@ -37,23 +37,48 @@ async function readablePath({ store, scratch, progress }: Work, path: string): P
   return path;
 }
 
+/** Every try of a job gets the same one, so that a retry does not race the version that it has itself promoted. */
+async function incumbentOf(
+  catalog: StoreCatalog,
+  jobId: string,
+  name: string,
+  alias: string,
+): Promise<Resolved | null> {
+  const found = { current: await findAlias(catalog, name, alias) };
+  return (await settleRecord(catalog.store, `${workPrefix(jobId)}incumbent.json`, found)).current ?? null;
+}
+
 export async function trainJob(work: Work, spec: TrainSpec): Promise<TrainJobResult> {
   const { job, store, signal, progress } = work;
-  const { promote, threads, memoryLimit, cache = true } = spec;
+  const { promote, require, threads, memoryLimit, cache = true } = spec;
   const pipeline = checkPipeline(spec.pipeline);
   const catalog = new JobCatalog(store, job.id);
-  const incumbent = promote && (await findIncumbent(catalog, job.id, pipeline.name, promote.alias));
-  const data = { ...pipeline.data, path: await readablePath(work, pipeline.data.path) };
+  const incumbent = promote && (await incumbentOf(catalog, job.id, pipeline.name, promote.alias));
+  const data = { ...pipeline.data, path: await readablePath(work, pipeline.data.path, 'upload') };
+  const testData = pipeline.split?.testData && (await readablePath(work, pipeline.split.testData, 'test-upload'));
   // The run shows the pipeline as it was submitted, not the scratch folder that an upload was read from.
   const record = { target: job.runtime.split('/')[0], job: job.id, pipeline };
   // An upload lands in a new folder each time, so its prepared rows would never be found again.
   const prepared = cache && !isUpload(pipeline.data.path) ? store : undefined;
-  const compareWith = incumbent && [incumbent.model];
-  const outcome = await train(
-    { ...pipeline, data },
-    { catalog, store: prepared, progress, signal, threads, memoryLimit, compareWith, record },
+  const { result, warnings } = await train(
+    { ...pipeline, data, ...(testData && { split: { ...pipeline.split, testData } }) },
+    { catalog, store: prepared, progress, signal, threads, memoryLimit, promote, require, incumbent, record },
   );
-  const promotion = promote && (await promoteIfBetter(catalog, job.id, promote, outcome, incumbent));
-  if (promotion) progress(promotion.reason);
-  return { ...outcome.result, warnings: outcome.warnings, promotion };
+  if (result.promotion) progress(result.promotion.reason);
+  const failure = gateFailure(result);
+  if (failure) {
+    // A failed job has no result to carry them.
+    for (const warning of warnings ?? []) progress(`note: ${warning}`);
+    throw failure;
+  }
+  // Listings read whole job records, so the figures behind the charts stay in the run's report.
+  const {
+    perClass: _classes,
+    thresholds: _thresholds,
+    calibration: _bins,
+    learningCurve: _curve,
+    overTime: _periods,
+    ...brief
+  } = result;
+  return { ...brief, warnings };
 }

@@ -67,7 +67,11 @@ const METRIC_TITLES = new Map(
   Object.entries({
     areaUnderROC: 'Area under ROC',
     areaUnderPR: 'Area under precision-recall',
+    logLoss: 'Log loss',
     accuracy: 'Accuracy',
+    precision: 'Precision',
+    recall: 'Recall',
+    positiveF1: 'F1',
     weightedPrecision: 'Weighted precision',
     weightedRecall: 'Weighted recall',
     f1: 'Weighted F1',

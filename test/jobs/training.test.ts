@@ -1,7 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { promoteIfBetter } from '../../services/worker/promotion.ts';
 import { sha256 } from '../../shared/base/hash.ts';
 import { runJson } from '../support/cli.ts';
 import { lineBundle } from '../support/line-models.ts';
@@ -120,24 +119,16 @@ describe('promotion', () => {
     });
   });
 
-  it.each([
-    ['someone else moved it', {}, { rows: 10, metrics: { rmse: 9 } }, /someone else/],
-    ['the gain is within the margin', { margin: 8 }, { rows: 10, metrics: { rmse: 9 } }, /margin is 8/],
-    ['the two scored different rows', {}, { rows: 9, metrics: { rmse: 9 } }, /cannot be compared/],
-    ['the metric does not apply', { metric: 'f1' }, { rows: 10, metrics: { rmse: 9 } }, /not defined/],
-  ])('leaves the alias when %s', async (_, rule, other, reason) => {
-    const { catalog } = platform;
-    for (const slope of [1, 2, 3]) await catalog.publish('raced', lineBundle(slope));
-    await catalog.setAlias('raced', 'live', 2);
-    const outcome = {
-      result: { model: 'raced@3', rows: { test: 10 }, metrics: { test: { rmse: 1 } } },
-      comparisons: [other],
-    };
-    const promotion = await promoteIfBetter(catalog, 'a job', { alias: 'live', ...rule }, outcome, {
-      ref: 'raced@1',
-      version: 1,
+  it('fails a job whose model misses a gate, marks the version and moves no alias', async () => {
+    const { catalog, client } = platform;
+    const spec = { kind: 'train', pipeline: linePipeline(folder, 'gated'), promote: { alias: 'live' } };
+    const job = await platform.run({ ...spec, require: ['rmse < baseline', 'mae < 0'] });
+    expect(job).toMatchObject({ status: 'failed', attempts: 1, error: { code: 'gate_failed' } });
+    expect(await catalog.getVersion('gated', 1)).toMatchObject({
+      aliases: [],
+      rejected: expect.stringContaining('mae < 0'),
     });
-    expect(promotion).toMatchObject({ moved: false, reason: expect.stringMatching(reason) });
-    expect((await catalog.resolve('raced@live')).version).toBe(2);
+    const misspelt = client.request('POST', '/v1/jobs', { body: { ...spec, require: ['rsme < 1'] } });
+    await expect(misspelt).rejects.toThrow('Did you mean "rmse"?');
   });
 });

@@ -4,18 +4,11 @@ import { JOB_STATUSES, type Job, type JobStatus } from '../../../shared/catalog/
 import type { Page } from '../../../shared/catalog/types.ts';
 import type { JobClient } from '../jobs/client.ts';
 import { type ImportJobOptions, importTemplate, withImportJobOptions } from '../jobs/import-spec.ts';
-import {
-  absolute,
-  type PredictJobOptions,
-  predictTemplate,
-  type TrainJobOptions,
-  trainSpec,
-  withPredictJobOptions,
-  withTrainJobOptions,
-} from '../jobs/specs.ts';
+import { absolute, type PredictJobOptions, predictTemplate, trainSpec, withPredictJobOptions } from '../jobs/specs.ts';
 import { describeJob, describeJobs } from '../jobs/views.ts';
 import { type OutputOptions, printResult } from '../output.ts';
 import { type ListOptions, listItems, withListOptions } from '../paging.ts';
+import { type PipelineOptions, withPipelineOptions } from './train.ts';
 
 interface SubmitOptions extends OutputOptions {
   follow?: boolean;
@@ -45,10 +38,10 @@ function withSubmitOptions(command: Command): Command {
 
 function registerSubmit(job: Command): void {
   const submit = job.command('submit').description('Submit a training, batch or import job');
-  withSubmitOptions(withTrainJobOptions(submit.command('train')))
+  withSubmitOptions(withPipelineOptions(submit.command('train')))
     .description('Train a model from a pipeline file and register it')
     .argument('<file>', 'a pipeline file, in YAML or JSON')
-    .action(async (file: string, options: TrainJobOptions & SubmitOptions) => {
+    .action(async (file: string, options: PipelineOptions & SubmitOptions) => {
       const client = await openClient();
       const { submitTraining } = await import('../jobs/upload.ts');
       const sending = { progress: stderrProgress(), idempotencyKey: options.idempotencyKey };

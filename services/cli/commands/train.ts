@@ -2,15 +2,18 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import type { Target, TaskName } from '../../trainer/index.ts';
 import { commaList, repeated, wholeNumber } from '../arguments.ts';
+import { type GateFlags, gatesOf, withGateOptions } from '../gate-options.ts';
 import { interruptible } from '../interruption.ts';
-import { type OutputOptions, printResult } from '../output.ts';
+import { type OutputOptions, printError, printResult } from '../output.ts';
 import { describeTraining } from '../training-summary.ts';
 
-export interface PipelineOptions {
+export interface PipelineOptions extends GateFlags {
   label?: string;
   name?: string;
   task?: TaskName;
   exclude?: string[];
+  positive?: string;
+  testData?: string;
   data?: string;
   set?: string[];
   where?: string;
@@ -43,8 +46,9 @@ function sampleSize(text: string): number {
 }
 
 async function trainFile(file: string, options: TrainCommandOptions): Promise<void> {
+  const gates = gatesOf(options);
   const target = await findTarget(options.target);
-  const { intendedName, loadPipeline, recordRefusal } = await import('../../trainer/index.ts');
+  const { gateFailure, intendedName, loadPipeline, recordRefusal } = await import('../../trainer/index.ts');
   const { openStore } = await import('../../../shared/store/index.ts');
   const catalog = (await import('../access.ts')).openCatalog();
   const pipeline = await loadPipeline(file, options).catch(async (error: unknown) => {
@@ -55,6 +59,7 @@ async function trainFile(file: string, options: TrainCommandOptions): Promise<vo
   });
   const outcome = await interruptible(options.json === true, (signal) =>
     target(pipeline, {
+      ...gates,
       catalog,
       store: options.cache ? openStore() : undefined,
       progress: stderrProgress(),
@@ -65,13 +70,19 @@ async function trainFile(file: string, options: TrainCommandOptions): Promise<vo
     }),
   );
   for (const warning of outcome.warnings ?? []) printNote(`note: ${warning}`);
-  printResult(options, outcome.result, () => describeTraining(outcome));
+  const failure = gateFailure(outcome.result);
+  // Under --json a command prints one value, so a failed gate's error goes inside the result.
+  const error = failure && { code: failure.code, message: failure.message, details: failure.details };
+  printResult(options, { ...outcome.result, warnings: outcome.warnings, error }, () => describeTraining(outcome));
+  if (!failure) return;
+  printError(failure, false);
+  process.exitCode = 1;
 }
 
 /** The options that a training job takes too. */
 export function withPipelineOptions(command: Command): Command {
   const columns = (text: string, earlier: string[] = []): string[] => [...earlier, ...commaList(text)];
-  return command
+  return withGateOptions(command)
     .option('--label <column>', 'what to predict; with this, give the data in place of a pipeline file')
     .option('--name <name>', "the model's name (default: the pipeline's, or the data file's)")
     .addOption(
@@ -81,6 +92,8 @@ export function withPipelineOptions(command: Command): Command {
       ]),
     )
     .option('--exclude <a,b,c>', 'columns that must not be chosen as features', columns)
+    .option('--positive <class>', 'the one of two classes that precision, recall and thresholds describe')
+    .option('--test-data <path>', 'test on these files, and train on all of the data')
     .option('--data <path>', "read this in place of the file's data.path")
     .option('--set <key=value>', 'change a setting, such as model.maxDepth=6; may be repeated', repeated)
     .option('--where <condition>', 'use only the raw rows that meet this SQL condition')

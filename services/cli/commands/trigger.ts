@@ -4,18 +4,11 @@ import type { JobTemplate, Trigger, TriggerSpec } from '../../../shared/catalog/
 import type { Page } from '../../../shared/catalog/types.ts';
 import { wholeNumber } from '../arguments.ts';
 import { type ImportJobOptions, importTemplate, withImportJobOptions } from '../jobs/import-spec.ts';
-import {
-  absolute,
-  type PredictJobOptions,
-  predictTemplate,
-  type TrainJobOptions,
-  trainSpec,
-  withPredictJobOptions,
-  withTrainJobOptions,
-} from '../jobs/specs.ts';
+import { absolute, type PredictJobOptions, predictTemplate, trainSpec, withPredictJobOptions } from '../jobs/specs.ts';
 import { describeTriggers } from '../jobs/views.ts';
 import { type OutputOptions, printResult } from '../output.ts';
 import { type ListOptions, listItems, withListOptions } from '../paging.ts';
+import { type PipelineOptions, withPipelineOptions } from './train.ts';
 
 interface WhenOptions extends OutputOptions, Pick<TriggerSpec, 'schedule' | 'timeZone' | 'watch' | 'existing'> {
   interval?: number;
@@ -54,10 +47,10 @@ async function create(name: string, job: JobTemplate, options: WhenOptions): Pro
 export function register(program: Command): void {
   const trigger = program.command('trigger').description('Run jobs on a schedule, or when a blob appears or changes');
   const creating = trigger.command('create').description('Create a trigger');
-  withTrainJobOptions(withWhenOptions(creating.command('train')))
+  withPipelineOptions(withWhenOptions(creating.command('train')))
     .description('Train a model each time')
     .argument('<file>', 'a pipeline file, which is read now')
-    .action(async (name: string, file: string, options: TrainJobOptions & WhenOptions) =>
+    .action(async (name: string, file: string, options: PipelineOptions & WhenOptions) =>
       create(name, await trainSpec(file, options), options),
     );
   withPredictJobOptions(withWhenOptions(creating.command('predict')))

@@ -2,18 +2,20 @@ import { noProgress } from '../../../shared/base/progress.ts';
 import { printNote } from '../../../shared/base/stderr.ts';
 import { LOCAL_RUNTIME } from '../../../shared/catalog/jobs/locations.ts';
 import type { TrainJobResult, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
-import type { RunReport } from '../../../shared/model/metrics/run-report.ts';
+import { findingsOf, type RunReport } from '../../../shared/model/metrics/run-report.ts';
 import type { Target } from '../../trainer/index.ts';
 import { JobClient, requireSuccess } from './client.ts';
 import { submitTraining } from './upload.ts';
 
 /** Trains as a job of the registry that FORESAIL_URL names. Stopping the command cancels the job. */
 export const trainOnKubernetes: Target = async (pipeline, options) => {
-  const { catalog, store, threads, memoryLimit, signal, progress = noProgress } = options;
+  const { catalog, store, threads, memoryLimit, promote, require, signal, progress = noProgress } = options;
   const client = new JobClient();
   const spec: TrainSpec = {
     kind: 'train',
     pipeline,
+    promote,
+    require,
     threads,
     memoryLimit: memoryLimit?.toString(),
     cache: store !== undefined,
@@ -29,6 +31,7 @@ export const trainOnKubernetes: Target = async (pipeline, options) => {
   if (signal?.aborted) cancel();
   signal?.addEventListener('abort', cancel);
   const job = requireSuccess(await client.follow(id, (bytes) => process.stderr.write(bytes)));
-  const { model, manifest, run, rows, metrics, warnings } = job.result as TrainJobResult;
-  return { result: { model, manifest, run, rows, metrics }, warnings, report: await catalog.getReport<RunReport>(run) };
+  const { warnings, ...result } = job.result as TrainJobResult;
+  const report = await catalog.getReport<RunReport>(result.run);
+  return { result: { ...result, ...findingsOf(report ?? {}) }, warnings, report };
 };

@@ -52,7 +52,8 @@ async function upload(registry: RegistryClient, path: string, { progress, signal
 /** Submits a training, first uploading data that is on this machine's disk if the job will not run here. */
 export async function submitTraining(client: JobClient, spec: TrainSpec, sending: Sending): Promise<Job> {
   const { pipeline } = spec;
-  if (isRemote(pipeline.data.path) || isLoopback(client.registry.url)) {
+  const testData = pipeline.split?.testData;
+  if ([pipeline.data.path, testData ?? []].flat().every(isRemote) || isLoopback(client.registry.url)) {
     try {
       return await client.submit(spec, sending.idempotencyKey);
     } catch (error) {
@@ -60,6 +61,9 @@ export async function submitTraining(client: JobClient, spec: TrainSpec, sending
       if (!hasCode(error, 'local_path')) throw error;
     }
   }
-  const data = { ...pipeline.data, path: await upload(client.registry, pipeline.data.path, sending) };
-  return client.submit({ ...spec, pipeline: { ...pipeline, data } }, sending.idempotencyKey);
+  const reachable = async (path: string): Promise<string> =>
+    isRemote(path) ? path : upload(client.registry, path, sending);
+  const data = { ...pipeline.data, path: await reachable(pipeline.data.path) };
+  const split = testData ? { ...pipeline.split, testData: await reachable(testData) } : pipeline.split;
+  return client.submit({ ...spec, pipeline: { ...pipeline, data, split } }, sending.idempotencyKey);
 }

@@ -7,7 +7,7 @@ import type { JobStore } from '../../../shared/catalog/jobs/job-store.ts';
 import { baselineKey, TRIGGERS, triggerKey } from '../../../shared/catalog/jobs/layout.ts';
 import { checkLocation } from '../../../shared/catalog/jobs/locations.ts';
 import { checkSpec, requestDigest } from '../../../shared/catalog/jobs/submit.ts';
-import type { Trigger, TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
+import { dataPathsOf, type Trigger, type TriggerSpec } from '../../../shared/catalog/jobs/types.ts';
 import { isUpload } from '../../../shared/catalog/jobs/uploads.ts';
 import { readRecord, settleRecord } from '../../../shared/store/index.ts';
 import type { JobRuntime } from './runtime.ts';
@@ -26,7 +26,7 @@ function faultOf({ schedule, timeZone, watch, intervalSeconds, existing, job }: 
   if (job.kind === 'import')
     return schedule && job.source === undefined ? 'a scheduled import needs a "source".' : undefined;
   if (job.kind === 'train') {
-    return isUpload(job.pipeline.data.path)
+    return dataPathsOf(job).some(([, path]) => isUpload(path))
       ? 'an upload is not kept for good, so put the data in blob storage.'
       : undefined;
   }

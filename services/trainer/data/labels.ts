@@ -11,6 +11,7 @@ export type Task = { task: 'classification'; classes: Scalar[] } | { task: 'regr
 
 /** Fractional labels with more different values than this are amounts, not classes. */
 const MAX_FRACTIONAL_CLASSES = 20;
+const CLASSES_LISTED = 12;
 
 function classesOf(label: ValueColumn, rows: RowList, name: string): Scalar[] {
   const seen = new Set<string | number | null>();
@@ -41,14 +42,33 @@ export function taskFor(type: ModelType, label: ValueColumn, train: RowList, nam
   return { task: 'regression' };
 }
 
+/** Equal for one class in any two models, which differ in whether they call it true or 1. */
+export const classKey = (value: Scalar): string => String(typeof value === 'boolean' ? Number(value) : value);
+
+/** The position of the class that a setting names. The command line gives it as text, whatever the label's type. */
+export function findClass(classes: readonly Scalar[], given: Scalar, setting: string): number {
+  const text = String(given);
+  const isMeant = (value: Scalar): boolean => {
+    if (typeof value === 'string') return false;
+    if (typeof value === 'boolean' && text.toLowerCase() === String(value)) return true;
+    return text.trim() !== '' && Number(text) === Number(value);
+  };
+  const index = classes.findIndex((value) => String(value) === text || isMeant(value));
+  if (index >= 0) return index;
+  const listed = classes.slice(0, CLASSES_LISTED).map(quoteValue).join(', ');
+  const more = classes.length > CLASSES_LISTED ? ` and ${classes.length - CLASSES_LISTED} more` : '';
+  throw invalid(
+    'unknown_class',
+    `${quoteValue(setting)} names the class ${quoteValue(given)}, but the training rows have ${listed}${more}.`,
+  );
+}
+
 /** A column as the learners and metrics take it: class indices, with one past the last for any other; NaN for null. */
 export function encodeLabels(task: Task, column: ValueColumn, rows: number): Float64Array {
   if (task.task === 'regression') {
     return column.type === 'string' ? new Float64Array(rows).fill(Number.NaN) : column.values;
   }
-  // Models differ in whether they call a class true or 1.
-  const keyOf = (value: Scalar): string => String(typeof value === 'boolean' ? Number(value) : value);
-  const indices = new Map(task.classes.map((value, index) => [keyOf(value), index]));
+  const indices = new Map(task.classes.map((value, index) => [classKey(value), index]));
   const known = new Map<string | number | null, number>([
     [null, Number.NaN],
     [Number.NaN, Number.NaN],
@@ -59,7 +79,7 @@ export function encodeLabels(task: Task, column: ValueColumn, rows: number): Flo
     let index = known.get(stored);
     if (index === undefined) {
       const value = column.type === 'string' ? (stored as string) : numberValue(column.type, stored as number);
-      index = indices.get(keyOf(value)) ?? task.classes.length;
+      index = indices.get(classKey(value)) ?? task.classes.length;
       if (index < task.classes.length) known.set(stored, index);
     }
     encoded[row] = index;

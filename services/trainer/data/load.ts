@@ -23,6 +23,8 @@ export interface LoadedRows {
   /** Rows after `prepare`, and those among them without a label. */
   prepared: number;
   unlabelled: number;
+  /** The first row that came from `split.testData`. */
+  testFrom?: number;
 }
 
 /** Beyond this a label is refused as a classifier's. */

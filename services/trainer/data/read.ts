@@ -1,12 +1,13 @@
 import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import { openSession, redefinedInputs, resolveSource, type Session, type Source } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';
-import { type Plan, planTraining } from '../plan/plan.ts';
+import { planTraining } from '../plan/plan.ts';
 import { wantedColumns, withDerivedHint } from '../plan/wanted.ts';
 import type { TrainingRun } from '../run.ts';
 import { buildDataset, type Dataset } from './dataset.ts';
-import { type LoadedRows, loadRows, requireRows } from './load.ts';
-import { openPrepared, type Prepared } from './prepared.ts';
+import { loadRows, requireRows } from './load.ts';
+import { openPrepared } from './prepared.ts';
+import { type Queried, withTestData } from './split-test-data.ts';
 
 /** Listings read whole run records, so a record names only so many files. */
 const RECORDED_FILES = 100;
@@ -32,12 +33,7 @@ export async function findFiles(pipeline: Pipeline, run: TrainingRun): Promise<S
   return source;
 }
 
-async function queryData(
-  session: Session,
-  pipeline: Pipeline,
-  source: Source,
-  run: TrainingRun,
-): Promise<{ table: Prepared; plan: Plan; loaded: LoadedRows }> {
+async function queryData(session: Session, pipeline: Pipeline, source: Source, run: TrainingRun): Promise<Queried> {
   const { store, compareWith = [] } = run.options;
   const also = compareWith.flatMap((model) => model.inputs.map((field) => field.name));
   const wanted = await wantedColumns(session, pipeline, also);
@@ -68,7 +64,8 @@ export async function readTrainingData(pipeline: Pipeline, run: TrainingRun): Pr
   const source = await findFiles(pipeline, run);
   const { memoryLimit, threads, signal } = run.options;
   const session = await openSession({ memoryLimit, threads, signal, progress: run.progress });
-  const { table, plan, loaded } = await queryData(session, pipeline, source, run).finally(() => session.close());
+  const queried = await queryData(session, pipeline, source, run).finally(() => session.close());
+  const { table, plan, loaded } = await withTestData(pipeline, source, queried, run);
   const data = await run.step('split', 'Deriving features', () => buildDataset(pipeline, plan, loaded));
   const broken = { count: table.rows.rejected, examples: table.examples };
   return { data, read: table.rows.read, broken, threads: session.threads, memoryLimit: session.memoryLimit };

@@ -6,6 +6,7 @@ import type { Plan } from '../plan/plan.ts';
 import { type LoadedRows, MAX_CLASSES } from './load.ts';
 import { drawPerRow, hashRows, sortByHash, type ValueColumn } from './order.ts';
 import { allRows, filterRows, pickNumbers, type RowList } from './rows.ts';
+import { stratify } from './split-strata.ts';
 
 export interface Split {
   train: RowList;
@@ -69,7 +70,9 @@ function randomKeys(pipeline: Pipeline, { inputs, label, by, identity }: LoadedR
     : { high: new Uint32Array(inputs.rows), low: allRows(inputs.rows) };
   // The sort is stable, so rows that share an identity take their draws in the order of their values.
   const draws = drawPerRow(identity ? sortByHash(rows.slice(), hashes) : rows, hashes, seed, false);
-  if (taskOf(pipeline) === 'classification') trainOnEveryClass(draws, rows, label);
+  const classifies = taskOf(pipeline) === 'classification';
+  if (pipeline.split?.stratify) stratify(draws, rows, label, classifies);
+  if (classifies) trainOnEveryClass(draws, rows, label);
   return draws;
 }
 
@@ -79,7 +82,7 @@ function randomKeys(pipeline: Pipeline, { inputs, label, by, identity }: LoadedR
  */
 export function splitRows(pipeline: Pipeline, plan: Plan, loaded: LoadedRows, usable: RowList): KeyedSplit {
   const { split: settings = {} } = pipeline;
-  const { inputs, label, weight, by } = loaded;
+  const { inputs, label, weight, by, testFrom } = loaded;
   const time = loaded.time && timeColumn(loaded.time, plan);
   const names = plan.inputs.map((field) => field.name).sort();
   const values = [label, ...names.map((name) => inputs.columns.get(name) as ValueColumn), ...by];
@@ -87,6 +90,12 @@ export function splitRows(pipeline: Pipeline, plan: Plan, loaded: LoadedRows, us
   if (time) values.push(time);
   const rows = sortByHash(usable, hashRows(values, inputs.rows));
 
+  if (testFrom !== undefined) {
+    const [train, test] = [filterRows(rows, (row) => row < testFrom), filterRows(rows, (row) => row >= testFrom)];
+    if (train.length === 0 || test.length === 0)
+      throw invalid('no_rows', `No row of ${train.length === 0 ? 'data.path' : 'split.testData'} can be used.`);
+    return { train, test, keys: time?.values ?? randomKeys(pipeline, loaded, train), byTime: time !== undefined };
+  }
   const keys = time?.values ?? randomKeys(pipeline, loaded, rows);
   const share = settings.test ?? DEFAULTS.test;
   const cut = time && settings.at !== undefined ? timeCut(time, settings.at) : cutsAt(keys, rows, [1 - share])[0];

@@ -1,23 +1,26 @@
 import { invalid } from '../../../shared/base/errors.ts';
-import { evaluate, type Outcomes } from '../../../shared/model/metrics/index.ts';
+import { sum } from '../../../shared/model/metrics/confusion.ts';
+import { type Evaluation, evaluate, type Outcomes, type Target } from '../../../shared/model/metrics/index.ts';
+import { logLossOf } from '../../../shared/model/metrics/probabilities.ts';
 import type { Baseline } from '../../../shared/model/metrics/run-report.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { encodeLabels } from '../data/labels.ts';
 import { pickNumbers, type RowList } from '../data/rows.ts';
+import { classTotals } from './class-weights.ts';
 
 /** The training rows' most common class, or their mean label. */
-function naivePrediction({ task, labels, weight, split }: Dataset): number {
+function naivePrediction(data: Dataset): number {
+  const { task, labels, weight, split } = data;
   if (task.task === 'classification') {
-    const totals = new Array<number>(task.classes.length).fill(0);
-    for (const row of split.train) totals[labels[row]] += weight ? weight[row] : 1;
+    const totals = classTotals(data, task.classes.length, split.train);
     return totals.indexOf(Math.max(...totals));
   }
-  let [sum, total] = [0, 0];
+  let [amount, total] = [0, 0];
   for (const row of split.train) {
-    sum += labels[row] * (weight ? weight[row] : 1);
+    amount += labels[row] * (weight ? weight[row] : 1);
     total += weight ? weight[row] : 1;
   }
-  return sum / total;
+  return amount / total;
 }
 
 /** Each named baseline's prediction for every row, or NaN. Refuses one that never gives a possible label. */
@@ -38,28 +41,45 @@ export function encodeBaselines({ task, baselines, inputs }: Dataset): Map<strin
 }
 
 /**
+ * A baseline names a class and gives no probability, so it has no log loss of its own. The naive one is given that of
+ * always answering with the classes' shares of the training rows, whose totals are `trained`.
+ */
+export function baselineOf(name: string, measured: Omit<Evaluation, 'rows'>, trained?: number[]): Baseline {
+  const { logLoss: _, ...metrics } = measured.metrics;
+  const tested = measured.perClass?.map(({ support }) => support) ?? [];
+  if (!trained || sum(tested) === 0) return { name, metrics };
+  const total = sum(trained);
+  const logLoss = sum(tested.map((support, at) => support * logLossOf(trained[at] / total))) / sum(tested);
+  return { name, metrics: { ...metrics, logLoss } };
+}
+
+export function naiveName({ task }: Target): string {
+  return task === 'classification' ? 'majority class' : 'mean';
+}
+
+/**
  * Measures the naive baseline and the named ones on the very rows that the model scored. Where a named one has no
  * answer it gives the naive one, so that no baseline gains by skipping hard rows.
  */
 export function measureBaselines(
   data: Dataset,
-  named: Map<string, Float64Array>,
+  { target, baselines }: { target: Target; baselines: Map<string, Float64Array> },
   rows: RowList,
   scored: Outcomes,
 ): Baseline[] {
-  const { task } = data;
   const naive = naivePrediction(data);
-  const measure = (name: string, given?: Float64Array): Baseline => {
+  const classes = target.task === 'classification' ? target.classes.length : 0;
+  const measure = (given?: Float64Array): Evaluation => {
     const prediction = scored.prediction.map((own, at) => {
       if (Number.isNaN(own)) return own;
       return given === undefined || Number.isNaN(given[at]) ? naive : given[at];
     });
-    const binary = task.task === 'classification' && task.classes.length === 2;
-    const probability = binary ? scored.probability?.map((_, at) => Number(prediction[at >> 1] === at % 2)) : undefined;
-    return { name, metrics: evaluate(task, { ...scored, prediction, probability }).metrics };
+    const probability =
+      classes === 2 ? scored.probability?.map((_, at) => Number(prediction[at >> 1] === at % 2)) : undefined;
+    return evaluate(target, { ...scored, prediction, probability });
   };
   return [
-    measure(task.task === 'classification' ? 'majority class' : 'mean'),
-    ...[...named].map(([name, values]) => measure(name, pickNumbers(values, rows))),
+    baselineOf(naiveName(target), measure(), classes > 0 ? classTotals(data, classes, data.split.train) : undefined),
+    ...[...baselines].map(([name, values]) => baselineOf(name, measure(pickNumbers(values, rows)))),
   ];
 }

@@ -20,7 +20,7 @@ const DAY_MS = 86_400_000;
 const CLOCK_STEPS = [1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 12 * 3600].map((seconds) => seconds * 1000);
 
 /** The next of 1, 2, 5, 10, 20 and so on. */
-function roundStep(least: number): number {
+export function roundStep(least: number): number {
   const power = Math.floor(Math.log10(least));
   return [1, 2, 5, 10].map((digit) => Number(`${digit}e${power}`)).find((step) => step >= least) ?? least;
 }

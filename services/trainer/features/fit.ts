@@ -6,7 +6,7 @@ import type { Model, ModelOutput } from '../../../shared/model/pipeline/types.ts
 import type { Dataset } from '../data/dataset.ts';
 import { requireMemoryToFit } from '../data/memory.ts';
 import type { RowList } from '../data/rows.ts';
-import { type FitFacts, fit, type ModelSpec, type TrainingSet } from '../learners/index.ts';
+import { type FitFacts, type FittedModel, fit, type ModelSpec, type TrainingSet } from '../learners/index.ts';
 import { seedOf } from '../pipeline/types.ts';
 import { specOf } from '../plan/plan.ts';
 import { FEATURES, type FeatureStages, fitFeatureStages } from './stages.ts';
@@ -26,7 +26,7 @@ export interface FittedFeatures {
 }
 
 /** Everything after `derive`, fitted. */
-export interface FittedPipeline {
+export interface FittedPipeline extends Pick<FittedModel, 'history'> {
   spec: ModelSpec;
   parts: BundleDraft['parts'];
   output: ModelOutput;
@@ -74,6 +74,7 @@ export async function fitModel(
     output: classifies ? { ...task, prediction, probability } : { ...task, prediction },
     importance: importanceByName(set.names ?? [], fitted.importances),
     facts: fitted.facts,
+    history: fitted.history,
   };
 }
 

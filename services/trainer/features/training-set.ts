@@ -5,6 +5,7 @@ import { compileTransform } from '../../../shared/model/pipeline/transform.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { batchesOf, pickNumbers, type RowList } from '../data/rows.ts';
+import { fitWeights } from '../evaluation/class-weights.ts';
 import type { TrainingSet } from '../learners/index.ts';
 import type { FeatureStages } from './stages.ts';
 
@@ -66,6 +67,6 @@ export function buildTrainingSet(data: Dataset, stages: FeatureStages, rows: Row
     names: blocks.flatMap((own, term) => own.map(() => data.plan.terms[term].name)),
     labels: pickNumbers(data.labels, rows),
     classes: data.task.task === 'classification' ? data.task.classes.length : undefined,
-    weights: data.weight && pickNumbers(data.weight, rows),
+    weights: fitWeights(data, rows),
   };
 }

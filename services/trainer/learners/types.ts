@@ -50,6 +50,15 @@ export interface FitFacts {
   validationLoss?: number;
 }
 
+/** The mean loss as trees were added. */
+export interface LossHistory {
+  /** Its name, such as `log loss`. */
+  loss: string;
+  points: { trees: number; train?: number; validation?: number }[];
+  /** The point with the least validation loss. */
+  chosen?: number;
+}
+
 export interface FittedModel {
   stages: ModelStage[];
   /** A classifier's column of class indices, or a regressor's vector of one number. */
@@ -61,6 +70,7 @@ export interface FittedModel {
    */
   importances: number[][];
   facts: FitFacts;
+  history?: LossHistory;
 }
 
 /** What the memory of a fit depends on, known before the rows are loaded. */

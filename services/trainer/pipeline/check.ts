@@ -1,24 +1,16 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import { objectSchema, validator } from '../../../shared/base/schema/index.ts';
-import { METRIC_NAMES } from '../../../shared/model/metrics/index.ts';
+import { taskOfMetric } from '../../../shared/model/metrics/index.ts';
+import { holdOutFault } from '../evaluation/settings.ts';
 import { MODEL_SCHEMAS } from '../learners/index.ts';
 import { parseFormula } from './formula.ts';
 import { isDocument } from './overrides.ts';
 import { pipelineSchema } from './schema.ts';
-import {
-  DEFAULT_MODEL,
-  namesFeatures,
-  type Pipeline,
-  type Range,
-  type TaskName,
-  taskOf,
-  taskOfModel,
-} from './types.ts';
+import { DEFAULT_MODEL, namesFeatures, type Pipeline, type Range, taskOf, taskOfModel } from './types.ts';
 
 const CODE = 'invalid_pipeline';
 const SUBJECT = 'The pipeline';
 const MAX_TRIALS = 10_000;
-const REGRESSION_METRICS: readonly string[] = METRIC_NAMES.slice(METRIC_NAMES.indexOf('rmse'));
 
 const validate = validator(pipelineSchema, { subject: SUBJECT, code: CODE });
 
@@ -44,10 +36,6 @@ function taskFault({ task, model }: Pipeline): string | undefined {
   const allowed = taskOfModel(model);
   if (task === undefined || allowed === undefined || task === allowed) return undefined;
   return `"task" is ${task}, but ${model.loss === undefined ? model.type : `the loss ${model.loss}`} is for ${allowed}.`;
-}
-
-export function taskOfMetric(metric: string): TaskName {
-  return REGRESSION_METRICS.includes(metric) ? 'regression' : 'classification';
 }
 
 function splitFault({ split = {} }: Pipeline): string | undefined {
@@ -117,7 +105,11 @@ export function checkPipeline(document: unknown): Pipeline {
   const twice = formula !== undefined && written.features?.formula !== undefined;
   const fault = twice
     ? 'it has two formulas.'
-    : (featureFault(pipeline) ?? taskFault(pipeline) ?? splitFault(pipeline) ?? tuneFault(pipeline));
+    : (featureFault(pipeline) ??
+      taskFault(pipeline) ??
+      splitFault(pipeline) ??
+      holdOutFault(pipeline) ??
+      tuneFault(pipeline));
   if (fault) throw invalid(CODE, `${SUBJECT} is not valid: ${fault}`);
   return pipeline;
 }

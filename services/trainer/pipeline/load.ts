@@ -23,6 +23,9 @@ export interface Overrides {
   task?: TaskName;
   /** Columns that must not be chosen as features. */
   exclude?: readonly string[];
+  positive?: string;
+  /** Relative to the working folder. It takes the place of the file's own way of holding rows out. */
+  testData?: string;
 }
 
 async function readBytes(file: string): Promise<Buffer> {
@@ -70,7 +73,7 @@ interface Draft {
 }
 
 async function readDraft(file: string, overrides: Overrides): Promise<Draft> {
-  const { data, set = [], where, sample, name, label, task, exclude } = overrides;
+  const { data, set = [], where, sample, name, label, task, exclude, positive, testData } = overrides;
   const isData = label !== undefined && (await isDataPath(file));
   if (!isData && hasDataExtension(file)) {
     throw invalid(
@@ -82,7 +85,16 @@ async function readDraft(file: string, overrides: Overrides): Promise<Draft> {
     ? { name: modelNameOf(file), data: { path: file } }
     : parseDocument(decode(await readBytes(file), file), file);
   let document = set.reduce(applySetting, written);
-  const flags = { 'data.path': data, sample, name, label, task, 'features.exclude': exclude };
+  const flags = {
+    'data.path': data,
+    sample,
+    name,
+    label,
+    task,
+    'features.exclude': exclude,
+    positive,
+    ...(testData !== undefined && { 'split.testData': testData, 'split.test': null, 'split.at': null }),
+  };
   for (const [key, value] of Object.entries(flags)) {
     if (value !== undefined) document = withValue(document, key.split('.'), value);
   }
@@ -90,7 +102,7 @@ async function readDraft(file: string, overrides: Overrides): Promise<Draft> {
     const own = document.where;
     document = { ...document, where: typeof own === 'string' ? `(${own}\n) AND (${where}\n)` : where };
   }
-  return { document, folder: isData || data !== undefined ? '.' : dirname(file) };
+  return { document, folder: isData ? '.' : dirname(file) };
 }
 
 /** The model that `loadPipeline` was to train, for the record of a run that it refused. Never throws. */
@@ -106,7 +118,12 @@ export async function intendedName(file: string, overrides: Overrides): Promise<
 export async function loadPipeline(file: string, overrides: Overrides = {}): Promise<Pipeline> {
   const { document, folder } = await readDraft(file, overrides);
   const pipeline = checkPipeline(document);
-  const { path } = pipeline.data;
-  if (isAddress(path)) return pipeline;
-  return { ...pipeline, data: { ...pipeline.data, path: resolve(folder, path) } };
+  const absolute = (path: string, base: string): string => (isAddress(path) ? path : resolve(base, path));
+  const { data, split } = pipeline;
+  const testBase = overrides.testData === undefined ? folder : '.';
+  return {
+    ...pipeline,
+    data: { ...data, path: absolute(data.path, overrides.data === undefined ? folder : '.') },
+    ...(split?.testData && { split: { ...split, testData: absolute(split.testData, testBase) } }),
+  };
 }

@@ -2,6 +2,7 @@ import { type JsonSchema, objectSchema } from '../../../shared/base/schema/index
 import { nameSchema } from '../../../shared/catalog/schemas.ts';
 import { METRIC_NAMES } from '../../../shared/model/metrics/index.ts';
 import { dataSettingsSchema } from '../../../shared/table/settings.ts';
+import { evaluationSchemas, holdOutSchemas } from '../evaluation/settings.ts';
 import { MODEL_SCHEMAS } from '../learners/index.ts';
 import { DEFAULTS, TASKS } from './types.ts';
 
@@ -52,6 +53,7 @@ const split = objectSchema(
     by: about('Rows that agree in these columns stay on one side, and in one fold.', { ...names, minItems: 1 }),
     time: about('A date, timestamp or number. Later rows are held out, and folds run forward in time.', text),
     at: about('The first held-out value of `time`.', { anyOf: [text, { type: 'number' }] }),
+    ...holdOutSchemas,
   },
 );
 
@@ -116,6 +118,7 @@ export const pipelineSchema: JsonSchema = objectSchema(
     model: modelSchema,
     split: about('How rows are held out for testing.', split),
     tune: about('A search over model parameters, by cross-validation on the training rows.', tune),
+    ...evaluationSchemas,
     keep: about('Inputs that are echoed beside each prediction.', names),
   },
 );

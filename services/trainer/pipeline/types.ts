@@ -1,5 +1,6 @@
 import type { MetricName } from '../../../shared/model/metrics/index.ts';
 import type { DataSettings } from '../../../shared/table/settings.ts';
+import type { EvaluationSettings, HoldOutSettings } from '../evaluation/settings.ts';
 import { type ModelSpec, type ModelType, taskOf as taskOfType } from '../learners/index.ts';
 
 export const TASKS = ['classification', 'regression'] as const;
@@ -19,7 +20,7 @@ export interface FeatureSettings {
   handleInvalid?: 'keep' | 'error';
 }
 
-export interface SplitSettings {
+export interface SplitSettings extends HoldOutSettings {
   test?: number;
   seed?: number;
   by?: string[];
@@ -42,7 +43,7 @@ export interface TuneSettings {
 }
 
 /** A pipeline that has passed `checkPipeline`. It is plain JSON, and itself a valid pipeline file. */
-export interface Pipeline {
+export interface Pipeline extends EvaluationSettings {
   name: string;
   description?: string;
   data: DataSettings;

@@ -6,6 +6,8 @@ import { compileModel } from '../../../shared/model/pipeline/model.ts';
 import { infoOf } from '../bundle.ts';
 import type { Task } from '../data/labels.ts';
 import { allRows, filterRows, pickFrame } from '../data/rows.ts';
+import { warnOfWeightByClass } from '../evaluation/plan.ts';
+import { targetOf } from '../evaluation/target.ts';
 import { accountFor } from '../left-out.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import { type Plan, specOf } from '../plan/plan.ts';
@@ -13,7 +15,7 @@ import type { TrainingRun } from '../run.ts';
 import { type Candidate, tuningFacts } from '../train.ts';
 import { draftOf } from './draft.ts';
 import type { Fitted, JobResult, SparkJob } from './job.ts';
-import { leftOut, reportOf } from './report.ts';
+import { leftOut, reportOf, warningsOf } from './report.ts';
 import { readSample, verifySample } from './sample.ts';
 
 /** A job that Spark has finished, and the workspace that holds what it wrote. */
@@ -39,6 +41,8 @@ export async function candidateOf(pipeline: Pipeline, finished: FinishedJob, run
   const { plan, result, fitted, location } = finished;
   const { signal } = run.options;
   const task = taskOfLabels(fitted);
+  const target = targetOf(task, pipeline);
+  if (task.task === 'classification') warnOfWeightByClass(plan, run);
   const tuning = result.tuning && {
     ...result.tuning,
     search: pipeline.tune?.grid ? ('grid' as const) : ('random' as const),
@@ -67,5 +71,7 @@ export async function candidateOf(pipeline: Pipeline, finished: FinishedJob, run
 
   const { rejected } = accountFor(leftOut(result));
   const rows = { read: result.read ?? 0, rejected: rejected.count, train: fitted.rows.train, test: fitted.rows.test };
-  return { bundle, rows, report: { ...reportOf(task, plan, fitted, sample), tuning, rejected } };
+  const report = { ...reportOf(target, plan, fitted, sample), tuning, rejected };
+  for (const warning of warningsOf(report, pipeline, plan, fitted, sample)) run.warn(warning);
+  return { bundle, rows, report };
 }

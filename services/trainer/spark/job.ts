@@ -80,10 +80,12 @@ export interface JobFeature {
 
 /** A regressor's metrics, or a classifier's rows with like ones merged. `score` is the second class's probability. */
 export type Tally =
-  { metrics: Metrics } | { groups: [label: number, prediction: number, score: number, weight: number][] };
+  | { metrics: Metrics }
+  | { groups: [label: number, prediction: number, score: number, weight: number][]; logLoss?: number | null };
 
 export interface Fitted {
   labelType: FieldType | 'decimal';
+  timeType: FieldType | 'decimal' | null;
   /** Ascending, as a column stores them. */
   classes: (string | number)[];
   rows: { train: number; test: number; unscored: number };

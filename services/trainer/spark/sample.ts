@@ -10,6 +10,9 @@ export interface Sample {
   heldOut: Float64Array;
   label: Float64Array;
   prediction: Float64Array;
+  weight: Float64Array;
+  /** `split.time`, as a column stores it. */
+  time?: Float64Array;
   /** One number per class, row after row. */
   probability?: Float64Array;
 }
@@ -26,7 +29,8 @@ export async function readSample(
 ): Promise<Sample> {
   const columns: WantedColumn[] = [
     ...fields.map(({ type }, at) => ({ name: `input${at}`, type })),
-    ...['heldOut', 'target', 'prediction'].map((name) => ({ name, type: 'double' as const })),
+    ...['heldOut', 'target', 'prediction', 'weight'].map((name) => ({ name, type: 'double' as const })),
+    { name: 'time', type: 'double', optional: true },
     ...(classes > 0 ? [{ name: 'chances', type: 'vector' as const, size: classes }] : []),
   ];
   const session = await openSession({ signal });
@@ -39,6 +43,8 @@ export async function readSample(
       heldOut: numbers('heldOut'),
       label: numbers('target'),
       prediction: numbers('prediction'),
+      weight: numbers('weight'),
+      time: found.has('time') ? numbers('time') : undefined,
       probability: classes > 0 ? numbers('chances') : undefined,
     };
   } finally {

@@ -2,6 +2,7 @@ import { ForesailError, invalid, messageOf } from '../../../shared/base/errors.t
 import type { FieldType } from '../../../shared/model/frame/types.ts';
 import type { Environment } from '../../../shared/store/index.ts';
 import { findFiles } from '../data/read.ts';
+import { refuseOnSpark } from '../evaluation/spark-limits.ts';
 import { accountFor } from '../left-out.ts';
 import { DEFAULT_MODEL, namesFeatures, type Pipeline } from '../pipeline/types.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome } from '../run.ts';
@@ -106,8 +107,7 @@ export function trainOnSpark(
 ): Promise<TrainOutcome> {
   return recordRun(pipeline, { ...options, record: { target: 'spark', ...options.record } }, async (run) => {
     run.addDetails({ spark: target });
-    if (options.compareWith?.length)
-      throw invalid('unsupported_target', 'A Spark run cannot measure other models on its test rows.');
+    refuseOnSpark(pipeline, run.options);
     requireSparkModel(pipeline);
     const settings = settingsOf(target, env);
     const submit = target.livy ? livySubmitter(target.livy, settings) : sparkSubmitter(target, settings, env);

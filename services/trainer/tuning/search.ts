@@ -1,10 +1,11 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import type { Progress } from '../../../shared/base/progress.ts';
-import { evaluate, type MetricName, smallerIsBetter } from '../../../shared/model/metrics/index.ts';
+import { evaluate, type MetricName, needsTwoClasses, smallerIsBetter } from '../../../shared/model/metrics/index.ts';
 import type { Trial, Tuning } from '../../../shared/model/metrics/run-report.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { foldsOf } from '../data/split.ts';
 import { scoreRows } from '../evaluation/outcomes.ts';
+import { targetOf } from '../evaluation/target.ts';
 import { compileFitted, type FitSettings, fitFeatures, fitModel } from '../features/fit.ts';
 import { DEFAULTS, seedOf, type TuneSettings } from '../pipeline/types.ts';
 import { inSetting } from '../plan/wanted.ts';
@@ -19,7 +20,7 @@ export interface SearchSettings extends FitSettings {
 function metricFor({ task }: Dataset, { metric }: TuneSettings): MetricName {
   if (task.task === 'regression') return metric ?? 'rmse';
   if (task.classes.length === 2) return metric ?? 'areaUnderROC';
-  if (!metric?.startsWith('area')) return metric ?? 'f1';
+  if (metric === undefined || !needsTwoClasses(metric)) return metric ?? 'f1';
   throw invalid('invalid_metric', `tune.metric ${metric} needs two classes, and the label has ${task.classes.length}.`);
 }
 
@@ -27,6 +28,7 @@ function metricFor({ task }: Dataset, { metric }: TuneSettings): MetricName {
 export async function searchParameters(data: Dataset, tune: TuneSettings, settings: SearchSettings): Promise<Tuning> {
   const { folds = DEFAULTS.folds } = tune;
   const metric = metricFor(data, tune);
+  const target = targetOf(data.task, data.pipeline);
   const candidates = candidatesOf(tune, data.pipeline.model.type, seedOf(data.pipeline));
   const trials = candidates.map((parameters): Trial => ({ parameters, folds: [], mean: 0, seconds: 0 }));
   const step = `Tuning ${trials.length} settings on ${folds} folds`;
@@ -42,11 +44,10 @@ export async function searchParameters(data: Dataset, tune: TuneSettings, settin
         progress(step);
         const started = performance.now();
         const fitted = await fitModel(data, features, trial.parameters, { ...settings, progress });
-        const score = evaluate(data.task, scoreRows(compileFitted(data, fitted), data, data.features, test)).metrics[
-          metric
-        ];
+        const scored = scoreRows(compileFitted(data, fitted), data, data.features, test);
+        const score = evaluate(target, scored).metrics[metric];
         if (score === undefined) {
-          const fix = 'Use fewer folds or another tune.metric.';
+          const fix = 'Use fewer folds, split.stratify or another tune.metric.';
           throw invalid(
             'invalid_folds',
             `${metric} is undefined, as its ${test.length} held-out rows have one label. ${fix}`,

@@ -37,6 +37,7 @@ const pipeline = {
   properties: {
     name: nameSchema('model name'),
     data: { type: 'object', required: ['path'], properties: { path: filled } },
+    split: { type: ['object', 'null'], properties: { testData: filled } },
   },
 };
 
@@ -45,7 +46,9 @@ const promote = objectSchema(
   { metric: { enum: METRIC_NAMES }, margin: { type: 'number', minimum: 0 } },
 );
 
-const train = objectSchema({ kind: { const: 'train' }, pipeline }, { promote, cache: flag, ...limits });
+const gates = { ...listOf(filled), maxItems: 100, description: 'Gates such as `areaUnderROC >= 0.8`' };
+
+const train = objectSchema({ kind: { const: 'train' }, pipeline }, { promote, require: gates, cache: flag, ...limits });
 
 const batch = {
   kind: { const: 'predict' },

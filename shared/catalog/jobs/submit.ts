@@ -1,5 +1,6 @@
 import { ForesailError, invalid } from '../../base/errors.ts';
 import { redact } from '../../base/redact.ts';
+import { parseRequirement } from '../../model/metrics/requirement.ts';
 import { readRecord, type Store, settleRecord } from '../../store/index.ts';
 import { resolveSource } from '../../table/source.ts';
 import type { Source } from '../../table/types.ts';
@@ -9,7 +10,7 @@ import { digest } from '../layout.ts';
 import type { JobStore } from './job-store.ts';
 import { jobKey, openJobKey, planKey, requestKey } from './layout.ts';
 import { checkLocation, requireOutsideStore } from './locations.ts';
-import type { Job, JobSpec, JobTemplate, Pinned } from './types.ts';
+import { dataPathsOf, type Job, type JobSpec, type JobTemplate, type Pinned } from './types.ts';
 import { isUpload, readListing } from './uploads.ts';
 
 /** What every shard and every retry of a batch works from. */
@@ -34,8 +35,8 @@ export function checkSpec({ store, env }: JobStore, runtime: string, spec: JobTe
     throw invalid('secret_in_job', 'The job holds a key, token or password, and anyone with a token can read jobs.');
   }
   if (spec.kind === 'train') {
-    const { path } = spec.pipeline.data;
-    if (!isUpload(path)) checkLocation(store, runtime, 'pipeline.data.path', path);
+    for (const text of spec.require ?? []) parseRequirement(text);
+    for (const [setting, path] of dataPathsOf(spec)) if (!isUpload(path)) checkLocation(store, runtime, setting, path);
     return;
   }
   if (spec.kind === 'import') {
@@ -58,7 +59,7 @@ export function checkSpec({ store, env }: JobStore, runtime: string, spec: JobTe
 async function pin(store: Store, spec: JobSpec, { listInput }: Submission): Promise<BatchPlan | undefined> {
   if (spec.kind === 'import') return undefined;
   if (spec.kind === 'train') {
-    if (isUpload(spec.pipeline.data.path)) await readListing(store, spec.pipeline.data.path);
+    for (const [, path] of dataPathsOf(spec)) if (isUpload(path)) await readListing(store, path);
     return undefined;
   }
   const catalog = new StoreCatalog(store);

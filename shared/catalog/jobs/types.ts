@@ -1,5 +1,6 @@
 // Jobs and triggers, as the REST API gives them and the store keeps them. Fields may be added, and never changed.
 import type { Scalar } from '../../model/frame/types.ts';
+import type { Gate } from '../../model/metrics/requirement.ts';
 import type { MetricName, Metrics } from '../../model/metrics/types.ts';
 import type { ReadSettings } from '../../table/settings.ts';
 import type { VersionOrigin } from '../types.ts';
@@ -26,8 +27,10 @@ export interface PromotionRule {
 export interface TrainSpec extends Limits {
   kind: 'train';
   /** The content of a pipeline file. */
-  pipeline: { name: string; data: { path: string } };
+  pipeline: { name: string; data: { path: string }; split?: { testData?: string } };
   promote?: PromotionRule;
+  /** Such as `areaUnderROC >= 0.8`. A model that misses one is registered as rejected, and the job fails. */
+  require?: string[];
   /** Whether to reuse and keep prepared data; true unless given. */
   cache?: boolean;
 }
@@ -98,7 +101,7 @@ export interface Promotion {
   scores?: { new: number; current: number };
 }
 
-/** What `foresail train --json` prints, and more. */
+/** What `foresail train --json` prints, less the figures behind the charts, which are in the run's report. */
 export interface TrainJobResult {
   model: string;
   manifest: string;
@@ -106,6 +109,8 @@ export interface TrainJobResult {
   rows: { read: number; rejected: number; train: number; test: number };
   metrics: { train: Metrics; test: Metrics };
   warnings?: string[];
+  positive?: Scalar;
+  gates?: Gate[];
   promotion?: Promotion;
 }
 
@@ -195,6 +200,12 @@ export interface Trigger extends TriggerSpec {
   problem?: string;
   /** When a schedule is next due. Computed, never stored. */
   nextAt?: string;
+}
+
+/** The places that a training reads, each after the setting that names it. */
+export function dataPathsOf({ pipeline }: TrainSpec): [setting: string, path: string][] {
+  const paths = { 'pipeline.data.path': pipeline.data.path, 'pipeline.split.testData': pipeline.split?.testData };
+  return Object.entries(paths).filter((entry): entry is [string, string] => entry[1] !== undefined);
 }
 
 export function isFinished({ status }: Pick<Job, 'status'>): boolean {

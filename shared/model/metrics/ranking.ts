@@ -1,4 +1,5 @@
-import type { Curves, Point } from './types.ts';
+import { ThresholdSweep } from './thresholds.ts';
+import type { Costs, Curves, Point, Thresholds } from './types.ts';
 
 /** A drawn curve keeps a point whenever it has moved this far, so it has at most a few hundred. */
 const CURVE_STEP = 1 / 200;
@@ -73,14 +74,16 @@ export interface Ranking {
   areaUnderROC: number;
   areaUnderPR: number;
   curves: Curves;
+  thresholds: Thresholds;
 }
 
 /** Exact areas, as Spark gives with `numBins` 0: equal scores form one point. Undefined unless both classes occur. */
-export function rank(negativeScores: ScoreList, positiveScores: ScoreList): Ranking | undefined {
+export function rank(negativeScores: ScoreList, positiveScores: ScoreList, costs?: Costs): Ranking | undefined {
   const negatives = negativeScores.ascending();
   const positives = positiveScores.ascending();
   if (negatives.total === 0 || positives.total === 0) return undefined;
   const roc = new Curve(0, 0);
+  const sweep = new ThresholdSweep(positives.total, negatives.total, costs);
   let precisionRecall: Curve | undefined;
   let falsePositives = 0;
   let truePositives = 0;
@@ -90,6 +93,7 @@ export function rank(negativeScores: ScoreList, positiveScores: ScoreList): Rank
     const cut = Math.max(n >= 0 ? negatives.scores[n] : -Infinity, p >= 0 ? positives.scores[p] : -Infinity);
     for (; n >= 0 && negatives.scores[n] === cut; n--) falsePositives += negatives.weights?.[n] ?? 1;
     for (; p >= 0 && positives.scores[p] === cut; p--) truePositives += positives.weights?.[p] ?? 1;
+    sweep.add(cut, truePositives, falsePositives);
     const precision = truePositives / (truePositives + falsePositives);
     roc.lineTo(falsePositives / negatives.total, truePositives / positives.total);
     precisionRecall ??= new Curve(0, precision);
@@ -100,6 +104,7 @@ export function rank(negativeScores: ScoreList, positiveScores: ScoreList): Rank
       areaUnderROC: roc.area,
       areaUnderPR: precisionRecall.area,
       curves: { roc: roc.points(), precisionRecall: precisionRecall.points() },
+      thresholds: sweep.result(),
     }
   );
 }

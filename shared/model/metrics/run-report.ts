@@ -1,5 +1,5 @@
 import type { Scalar } from '../frame/types.ts';
-import type { Curves, MetricName, Metrics } from './types.ts';
+import type { CalibrationBin, ClassMetrics, Curves, MetricName, Metrics, Thresholds } from './types.ts';
 
 /** A way to predict without the model, measured on the same rows. */
 export interface Baseline {
@@ -40,12 +40,56 @@ export interface RejectedRows {
   examples: { file?: string; line?: number; column?: string; reason: string; text?: string }[];
 }
 
+/** How the loss falls as the model gets more trees or more rows. */
+export interface LearningCurve {
+  by: 'trees' | 'rows';
+  /** A metric's name, or the learner's name for its own loss. */
+  loss: string;
+  /** `heldOut` is measured on the learner's validation rows by trees, and on test rows by rows. */
+  points: { at: number; train?: number; heldOut?: number }[];
+  /** The number of trees that validation chose. */
+  chosen?: number;
+}
+
+/** The rows of one stretch of time. */
+export interface Period {
+  /** Where it starts: milliseconds since 1970 for dates and timestamps. */
+  from: number;
+  heldOut: boolean;
+  rows: number;
+  /** The mean label and prediction, or the positive class's share and mean probability. Absent for more classes. */
+  actual?: number;
+  predicted?: number;
+  /** The mean absolute error, or the share of rows given the wrong class. */
+  error: number;
+}
+
+export interface OverTime {
+  /** `split.time`. */
+  column: string;
+  type: 'date' | 'timestamp' | 'double';
+  /** The length of a period, in the units of `from`. */
+  step: number;
+  periods: Period[];
+}
+
+/** The findings that `train --json` prints beside the metrics. Reports stored by older versions have none of them. */
+export interface Findings {
+  /** The one of two classes that the areas, precision, recall and thresholds describe. */
+  positive?: Scalar;
+  perClass?: ClassMetrics[];
+  thresholds?: Thresholds;
+  calibration?: CalibrationBin[];
+  learningCurve?: LearningCurve;
+  overTime?: OverTime;
+}
+
 /** What `run report` draws, beside the run's own record. Plain JSON of bounded size, with no NaN. */
-export interface RunReport {
+export interface RunReport extends Findings {
   task: 'classification' | 'regression';
   label: string;
   classes?: Scalar[];
-  /** The rows behind the baselines, curves, confusion matrix and residuals: `train` only when none were held out. */
+  /** The rows behind the baselines, the charts and the tables: `train` only when none were held out. */
   evaluatedOn: 'train' | 'test';
   metrics: { train: Metrics; test?: Metrics };
   /** The naive one first. */
@@ -58,4 +102,20 @@ export interface RunReport {
   importance: { feature: string; importance: number }[];
   tuning?: Tuning;
   rejected: RejectedRows;
+}
+
+export function findingsOf({
+  positive,
+  perClass,
+  thresholds,
+  calibration,
+  learningCurve,
+  overTime,
+}: Findings): Findings {
+  return { positive, perClass, thresholds, calibration, learningCurve, overTime };
+}
+
+/** The positive class, also of a report from before it could be chosen, when it was always the second of two. */
+export function positiveClassOf({ positive, classes }: Pick<RunReport, 'positive' | 'classes'>): Scalar | undefined {
+  return classes?.length === 2 ? (positive ?? classes[1]) : undefined;
 }

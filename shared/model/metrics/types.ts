@@ -1,8 +1,17 @@
-/** Spark's names. The last four are for regression; the areas need two classes and probabilities. */
+import type { Scalar } from '../frame/types.ts';
+
+/**
+ * Spark's names where it has them, and the last four are for regression. The areas, `precision`, `recall` and
+ * `positiveF1` need two classes and describe the positive one. `f1` is weighted over all classes, as in Spark.
+ */
 export const METRIC_NAMES = [
   'areaUnderROC',
   'areaUnderPR',
+  'logLoss',
   'accuracy',
+  'precision',
+  'recall',
+  'positiveF1',
   'weightedPrecision',
   'weightedRecall',
   'f1',
@@ -18,8 +27,33 @@ export type MetricName = (typeof METRIC_NAMES)[number];
 export type Metrics = Partial<Record<MetricName, number>>;
 
 export function smallerIsBetter(metric: MetricName): boolean {
-  return metric === 'rmse' || metric === 'mse' || metric === 'mae';
+  return metric === 'rmse' || metric === 'mse' || metric === 'mae' || metric === 'logLoss';
 }
+
+export function taskOfMetric(metric: MetricName): Target['task'] {
+  return METRIC_NAMES.indexOf(metric) >= METRIC_NAMES.indexOf('rmse') ? 'regression' : 'classification';
+}
+
+export function needsTwoClasses(metric: MetricName): boolean {
+  return metric.startsWith('area') || metric === 'precision' || metric === 'recall' || metric === 'positiveF1';
+}
+
+/** What each kind of mistake costs, in any one unit. */
+export interface Costs {
+  falsePositive: number;
+  falseNegative: number;
+}
+
+export interface ClassificationTarget {
+  task: 'classification';
+  classes: readonly Scalar[];
+  /** One of two classes. By default the second. */
+  positive?: Scalar;
+  costs?: Costs;
+}
+
+/** What is being predicted. A model's `output` is one. */
+export type Target = ClassificationTarget | { task: 'regression' };
 
 /** Predictions beside the truth. Rows whose label or prediction is NaN are left out. */
 export interface Outcomes {
@@ -41,6 +75,48 @@ export interface Curves {
   precisionRecall: Point[];
 }
 
+/** One class against all others. A ratio with nothing to divide by is 0, as in Spark and scikit-learn. */
+export interface ClassMetrics {
+  class: Scalar;
+  precision: number;
+  recall: number;
+  f1: number;
+  /** The rows that truly are of this class, or their total weight. */
+  support: number;
+}
+
+/** The outcome of calling a row positive when its probability is at least `threshold`. Counts are weighted. */
+export interface ThresholdMetrics {
+  threshold: number;
+  precision: number;
+  recall: number;
+  f1: number;
+  truePositives: number;
+  falsePositives: number;
+  falseNegatives: number;
+  trueNegatives: number;
+  /** The mean per row, where costs were stated. */
+  cost?: number;
+}
+
+export interface Thresholds {
+  /** From 0.05 to 0.95. */
+  table: ThresholdMetrics[];
+  /** The best of all possible thresholds, not only of the table's. */
+  bestF1: ThresholdMetrics;
+  leastCost?: ThresholdMetrics;
+  costs?: Costs;
+}
+
+/** The rows whose probability fell in one tenth of the range. */
+export interface CalibrationBin {
+  /** Their mean probability: of the positive class, or among more than two classes of the predicted one. */
+  predicted: number;
+  /** The share of them that were of that class. */
+  observed: number;
+  rows: number;
+}
+
 export interface Evaluation {
   /** Rows that had both a label and a prediction. */
   rows: number;
@@ -49,6 +125,10 @@ export interface Evaluation {
   confusion?: number[][];
   /** Thinned for drawing; the areas are computed from every point. */
   curves?: Curves;
+  perClass?: ClassMetrics[];
+  thresholds?: Thresholds;
+  /** Without the empty bins. */
+  calibration?: CalibrationBin[];
 }
 
 /** Takes outcomes in any number of batches. */

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from typing import Any
 
 from job import SparkJob
@@ -27,7 +28,8 @@ def with_predictions(model: Any, rows: DataFrame, job: SparkJob, classes: int) -
     chances = _probabilities(scored) if classes else lit(None).cast("array<double>")
     inputs = [f"input{at}" for at in range(len(job["inputs"]))]
     guesses = [f"guess{at}" for at in range(len(job["baselines"]))]
-    scored = scored.select(*inputs, *guesses, "target", "weight", "draw", "prediction", chances.alias("chances"))
+    own = ["target", "weight", "draw", "prediction", *(["time"] if job["split"]["time"] else [])]
+    scored = scored.select(*inputs, *guesses, *own, chances.alias("chances"))
     return scored.withColumn("score", col("chances")[1] if classes == 2 else lit(0.0))
 
 
@@ -40,6 +42,15 @@ def regression_metrics(scored: DataFrame, prediction: str = "prediction") -> dic
         total / weight for total in scored.selectExpr(*(f"sum(weight * {e})" for e in errors)).collect()[0]
     )
     return {"rmse": math.sqrt(mse), "mse": mse, "mae": mae, **({"r2": 1 - mse / variance} if variance > 0 else {})}
+
+
+def log_loss(scored: DataFrame, classes: int) -> float | None:
+    """Clipped as in a local run, and like it over the rows whose class the model knows."""
+    least = sys.float_info.epsilon
+    chance = f"greatest({least!r}D, least({1 - least!r}D, chances[CAST(target AS INT)]))"
+    known = scored.where(col("target") < classes)
+    loss: float | None = known.selectExpr(f"-sum(weight * ln({chance})) / nullif(sum(weight), 0)").collect()[0][0]
+    return loss
 
 
 def tally(scored: DataFrame, classes: int, prediction: str = "prediction", score: str = "score") -> dict[str, Any]:
@@ -55,7 +66,8 @@ def tally(scored: DataFrame, classes: int, prediction: str = "prediction", score
     rows = groups(score).take(MAX_SCORES + 1)
     if len(rows) > MAX_SCORES:
         rows = groups(f"round({score}, {SCORE_DIGITS})").collect()
-    return {"groups": sorted(list(row) for row in rows)}
+    loss = log_loss(scored, classes) if prediction == "prediction" else None
+    return {"groups": sorted(list(row) for row in rows), "logLoss": loss}
 
 
 def tally_baselines(scored: DataFrame, job: SparkJob, classes: int, naive: float) -> list[dict[str, Any]]:

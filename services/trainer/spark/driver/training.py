@@ -73,6 +73,7 @@ def train(spark: SparkSession, job: SparkJob, workspace: Workspace) -> None:
         sample.repartition(1).sortWithinPartitions("draw").write.parquet(f"{workspace.url}/sample")
         result["fitted"] = {
             "labelType": statements.label_kind,
+            "timeType": statements.time_kind,
             "classes": labels,
             "rows": {"train": train_count, "test": scored, "unscored": test_count - scored},
             "train": tally(trained, classes),

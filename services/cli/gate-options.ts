@@ -1,0 +1,54 @@
+// The options that decide whether a new version goes live, which `train`, jobs and triggers share.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { invalid, messageOf } from '../../shared/base/errors.ts';
+import type { TrainSpec } from '../../shared/catalog/jobs/types.ts';
+import { parseRequirement } from '../../shared/model/metrics/requirement.ts';
+import { METRIC_NAMES, type MetricName } from '../../shared/model/metrics/types.ts';
+
+export interface GateFlags {
+  promote?: string;
+  metric?: MetricName;
+  margin?: number;
+  require?: string[];
+}
+
+function margin(text: string): number {
+  if (text.trim() !== '' && Number(text) >= 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('Give a number of 0 or more.');
+}
+
+function requirements(text: string, earlier: string[] = []): string[] {
+  try {
+    return [...earlier, parseRequirement(text).text];
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}
+
+export function withGateOptions(command: Command): Command {
+  return command
+    .option(
+      '--require <condition>',
+      "fail, and move no alias, unless the test rows meet this: 'areaUnderROC >= 0.8', 'rmse < baseline'; may be repeated",
+      requirements,
+    )
+    .option('--promote <alias>', 'move this alias to the new version, if that beats its model on the same test rows')
+    .addOption(
+      new Option('--metric <name>', 'what --promote compares (default: rmse, areaUnderROC or f1)').choices(
+        METRIC_NAMES,
+      ),
+    )
+    .option('--margin <gain>', 'the gain that --promote needs to see (default: any)', margin);
+}
+
+export function gatesOf({
+  promote: alias,
+  metric,
+  margin,
+  require,
+}: GateFlags): Pick<TrainSpec, 'promote' | 'require'> {
+  if (alias === undefined && (metric ?? margin) !== undefined) {
+    throw invalid('invalid_request', '--metric and --margin go with --promote.');
+  }
+  return { promote: alias === undefined ? undefined : { alias, metric, margin }, require };
+}
