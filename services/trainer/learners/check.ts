@@ -6,8 +6,10 @@ import type { TrainingSet } from './types.ts';
 /** Squares of larger numbers, summed over rows, would overflow. */
 const LARGEST = 1e100;
 
-function firstUnusable(values: Float64Array, count: number): number | undefined {
-  for (let at = 0; at < count; at++) if (!(Math.abs(values[at]) <= LARGEST)) return values[at] ?? Number.NaN;
+function firstUnusable(values: Float64Array, count: number, allowNaN = false): number | undefined {
+  for (let at = 0; at < count; at++) {
+    if (!(Math.abs(values[at]) <= LARGEST || (allowNaN && Number.isNaN(values[at])))) return values[at] ?? Number.NaN;
+  }
   return undefined;
 }
 
@@ -19,14 +21,17 @@ function firstNonIndex(values: Float64Array, count: number, limit: number): numb
   return undefined;
 }
 
-function checkBlock(block: Block, rows: number, name: string): void {
+function checkBlock(block: Block, rows: number, name: string, takesMissing: boolean): void {
   const limit = block.kind === 'one-hot' ? Infinity : block.kind === 'scalar' ? block.categories : undefined;
   if (limit !== undefined) {
     const value = firstNonIndex(block.values, rows, limit);
     if (value !== undefined) throw invalid('invalid_feature', `Feature ${name} holds ${value}, not a category index.`);
     return;
   }
-  const value = firstUnusable(block.values, block.kind === 'sparse' ? block.offsets[rows] : rows * block.width);
+  const value =
+    block.kind === 'sparse'
+      ? firstUnusable(block.values, block.offsets[rows])
+      : firstUnusable(block.values, rows * block.width, takesMissing);
   if (value !== undefined) {
     throw invalid('invalid_feature', `Feature ${name} holds ${value}. Training needs finite numbers within ±1e100.`);
   }
@@ -57,7 +62,7 @@ function checkClasses(model: ModelParams, data: TrainingSet): void {
   if (classes > 2 && model.type === 'gbt-classifier') {
     throw invalid(
       'too_many_classes',
-      `gbt-classifier takes two classes and the label has ${classes}. Use random-forest-classifier or logistic-regression.`,
+      `gbt-classifier takes two classes and the label has ${classes}. Use boosted-trees, random-forest-classifier or logistic-regression.`,
     );
   }
   if (classes > 2 && model.type === 'logistic-regression' && model.family === 'binomial') {
@@ -87,9 +92,12 @@ export function checkFit(model: ModelParams, data: TrainingSet): void {
   const { rows, features, labels, weights, names } = data;
   if (rows === 0) throw invalid('no_rows', 'There are no rows to train on.');
   if (features.every((block) => block.width === 0)) throw invalid('no_features', 'There are no features to train on.');
-  for (const [index, block] of features.entries()) checkBlock(block, rows, names?.[index] ?? `${index + 1}`);
+  for (const [index, block] of features.entries()) {
+    checkBlock(block, rows, names?.[index] ?? `${index + 1}`, model.type === 'boosted-trees');
+  }
   if (weights) checkWeights(weights, rows);
-  if (taskOf(model.type) === 'classification') {
+  const task = taskOf(model.type) ?? (data.classes === undefined ? 'regression' : 'classification');
+  if (task === 'classification') {
     checkClasses(model, data);
     checkThresholds(model, data.classes ?? 0);
     return;

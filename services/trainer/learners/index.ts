@@ -1,18 +1,19 @@
 import { availableParallelism } from 'node:os';
 import { noProgress } from '../../../shared/base/progress.ts';
+import { fitBoostedTrees } from './boosted/fit.ts';
 import { checkFit } from './check.ts';
 import { fitLogistic } from './linear/logistic.ts';
 import { fitLinear } from './linear/regression.ts';
 import type { ModelSpec } from './params.ts';
 import { withDefaults } from './schemas.ts';
-import { fitBoosted } from './trees/boosting.ts';
+import { fitGbt } from './trees/boosting.ts';
 import { fitForest } from './trees/forest.ts';
 import type { FitContext, FitOptions, FittedModel, TrainingSet } from './types.ts';
 
 export { estimateMemory, shapeOf } from './memory.ts';
 export { isLinear, MODEL_TYPES, type ModelParams, type ModelSpec, type ModelType, taskOf } from './params.ts';
 export { MODEL_SCHEMAS, type ModelSchema, withDefaults } from './schemas.ts';
-export type { DataShape, FitFacts, FitOptions, FittedModel, ModelStage, TrainingSet } from './types.ts';
+export type { DataShape, FitFacts, FitOptions, FittedModel, LossHistory, ModelStage, TrainingSet } from './types.ts';
 
 /**
  * Fits a model that has passed its schema. The same data and seed give the same stages, bit for bit, on any number of
@@ -29,6 +30,8 @@ export async function fit(spec: ModelSpec, data: TrainingSet, options: FitOption
   };
   checkFit(model, data);
   switch (model.type) {
+    case 'boosted-trees':
+      return fitBoostedTrees(model, data, context);
     case 'logistic-regression':
       return fitLogistic(model, data, context);
     case 'linear-regression':
@@ -37,6 +40,6 @@ export async function fit(spec: ModelSpec, data: TrainingSet, options: FitOption
     case 'random-forest-regressor':
       return fitForest(model, data, context);
     default:
-      return fitBoosted(model, data, context);
+      return fitGbt(model, data, context);
   }
 }

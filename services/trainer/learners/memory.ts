@@ -1,19 +1,15 @@
+import { boostedMemory } from './boosted/size.ts';
 import { CORRECTIONS } from './linear/curvature.ts';
 import { widthOf } from './linear/moments.ts';
 import { MAX_NORMAL_FEATURES } from './linear/normal-equations.ts';
 import { usesNormalEquations } from './linear/regression.ts';
-import type { BoostedTrees, LinearRegression, LogisticRegression, ModelSpec, RandomForest } from './params.ts';
+import type { Gbt, LinearRegression, LogisticRegression, ModelSpec, RandomForest } from './params.ts';
 import { withDefaults } from './schemas.ts';
 import { fieldBytes } from './trees/binning.ts';
+import { SPLIT_BYTES } from './trees/ensemble.ts';
 import { batchFor, histogramsNeeded } from './trees/plan.ts';
-import { usefulThreads } from './trees/threads.ts';
+import { usefulThreads, WORKER_BYTES } from './trees/threads.ts';
 import type { DataShape, TrainingSet } from './types.ts';
-
-/** A worker's own heap and stack. */
-const WORKER_BYTES = 24 * 2 ** 20;
-
-/** A split and a leaf as JavaScript arrays, while both the binned and the final form exist. */
-const SPLIT_BYTES = 120;
 
 /** The record of a sparse position in use: its thresholds, source and lookups. */
 const SPARSE_FEATURE_BYTES = 400;
@@ -42,7 +38,7 @@ function linearMemory(
   return vectors + (normal ? 8 * Math.min(varying, MAX_NORMAL_FEATURES) ** 2 : 0);
 }
 
-function treeMemory(model: RandomForest | BoostedTrees, shape: DataShape, available: number): number {
+function treeMemory(model: RandomForest | Gbt, shape: DataShape, available: number): number {
   const { rows } = shape;
   const { maxBins, maxDepth } = model;
   const classes = model.type === 'random-forest-classifier' ? (shape.classes ?? 2) : 0;
@@ -78,5 +74,6 @@ function treeMemory(model: RandomForest | BoostedTrees, shape: DataShape, availa
 /** Bytes that a fit on up to `threads` threads allocates beyond the training set itself. It errs on the high side. */
 export function estimateMemory(spec: ModelSpec, shape: DataShape, threads: number): number {
   const model = withDefaults(spec);
+  if (model.type === 'boosted-trees') return Math.ceil(boostedMemory(model, shape, threads));
   return Math.ceil('maxDepth' in model ? treeMemory(model, shape, threads) : linearMemory(model, shape));
 }

@@ -1,4 +1,5 @@
 export const MODEL_TYPES = [
+  'boosted-trees',
   'logistic-regression',
   'linear-regression',
   'random-forest-classifier',
@@ -54,7 +55,7 @@ export interface RandomForest extends TreeParams {
 
 export type Loss = 'logistic' | 'squared' | 'absolute';
 
-export interface BoostedTrees extends TreeParams {
+export interface Gbt extends TreeParams {
   type: 'gbt-classifier' | 'gbt-regressor';
   maxIter: number;
   stepSize: number;
@@ -63,15 +64,45 @@ export interface BoostedTrees extends TreeParams {
   validationTol: number;
 }
 
+/** How each tree of `boosted-trees` is grown. schemas.ts describes the settings. */
+export interface Growth {
+  maxLeaves: number;
+  maxDepth: number;
+  minLeafRows: number;
+  l2: number;
+  rowSample: number;
+  columnSample: number;
+  nodeColumnSample: number;
+  treeBins: number;
+  splitNoise: number;
+}
+
+export type RegressionLoss = 'squared' | 'absolute' | 'quantile' | 'poisson';
+
+/** What is left out is chosen from the data. */
+export interface BoostedTrees extends Partial<Growth> {
+  type: 'boosted-trees';
+  loss?: RegressionLoss;
+  quantile?: number;
+  trees?: number;
+  learningRate?: number;
+  maxBins: number;
+  monotone?: Record<string, 'increasing' | 'decreasing'>;
+  seed?: number;
+  thresholds?: number[];
+}
+
 /** A model with every default filled in. */
-export type ModelParams = LogisticRegression | LinearRegression | RandomForest | BoostedTrees;
+export type ModelParams = BoostedTrees | LogisticRegression | LinearRegression | RandomForest | Gbt;
 
 /** The `model` section of a pipeline file, once it has passed its type's schema. */
 export interface ModelSpec {
   type: ModelType;
 }
 
-export function taskOf(type: ModelType): 'classification' | 'regression' {
+/** Undefined for a type that does either. */
+export function taskOf(type: ModelType): 'classification' | 'regression' | undefined {
+  if (type === 'boosted-trees') return undefined;
   return type === 'logistic-regression' || type.endsWith('-classifier') ? 'classification' : 'regression';
 }
 

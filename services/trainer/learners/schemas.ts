@@ -32,6 +32,11 @@ const THRESHOLDS: ParameterSchema = {
   minItems: 2,
 };
 
+const SEED: ParameterSchema = {
+  description: "Seeds the choice of rows and features, in place of the split's seed.",
+  type: 'integer',
+};
+
 const LINEAR: Parameters = {
   regParam: { description: 'Strength of the penalty on coefficients.', ...AT_LEAST_ZERO, default: 0 },
   elasticNetParam: { description: 'Share of the penalty that is L1; the rest is L2.', ...ZERO_TO_ONE, default: 0 },
@@ -63,7 +68,7 @@ const TREE: Parameters = {
   },
   minInfoGain: { description: 'The least fall in impurity that is worth a split.', ...AT_LEAST_ZERO, default: 0 },
   subsamplingRate: { description: 'Share of the rows that each tree is fitted to.', ...SHARE, default: 1 },
-  seed: { description: "Seeds the choice of rows and features, in place of the split's seed.", type: 'integer' },
+  seed: SEED,
 };
 
 function featureSubset(strategy: string): ParameterSchema {
@@ -87,7 +92,7 @@ const FOREST: Parameters = {
   bootstrap: { description: 'Whether each tree draws its rows with replacement.', type: 'boolean', default: true },
 };
 
-const BOOSTED: Parameters = {
+const GBT: Parameters = {
   maxIter: { description: 'The most trees.', ...COUNT, default: 20 },
   stepSize: { description: 'Weight of every tree after the first.', ...SHARE, default: 0.1 },
   ...TREE,
@@ -106,13 +111,53 @@ const BOOSTED: Parameters = {
   },
 };
 
+const BINS = { type: 'integer', minimum: 2, maximum: 65535 };
+
+const BOOSTED_TREES: Parameters = {
+  loss: {
+    description: 'What a regression minimises; squared if left out. A classifier minimises log loss.',
+    type: 'string',
+    enum: ['squared', 'absolute', 'quantile', 'poisson'],
+  },
+  quantile: {
+    description: 'The quantile that the quantile loss predicts, such as 0.9.',
+    type: 'number',
+    exclusiveMinimum: 0,
+    exclusiveMaximum: 1,
+  },
+  trees: { description: 'Trees in the model.', ...COUNT, maximum: 100_000 },
+  learningRate: { description: "The share of each tree's correction that is applied.", ...SHARE },
+  maxLeaves: { description: 'The most leaves in a tree.', type: 'integer', minimum: 2, maximum: 4096 },
+  maxDepth: { description: 'The most splits from root to leaf.', ...COUNT, maximum: 30 },
+  minLeafRows: { description: 'The fewest sampled rows in a leaf, estimated from its share of the hessian.', ...COUNT },
+  l2: { description: 'Strength of the penalty on squared leaf values.', ...AT_LEAST_ZERO },
+  rowSample: { description: 'Share of the rows that each tree is fitted to.', ...SHARE },
+  columnSample: { description: 'Share of the features that each tree may use.', ...SHARE },
+  nodeColumnSample: { description: "Share of a tree's features that each node tries.", ...SHARE },
+  maxBins: { description: 'The most intervals that a number is cut into.', ...BINS, default: 255 },
+  treeBins: { description: 'Each tree merges those intervals into about this many, at a random offset.', ...BINS },
+  splitNoise: { description: 'Random noise added to gains, in units of what chance alone gains.', ...AT_LEAST_ZERO },
+  monotone: {
+    description: 'Numeric features with which the prediction may only rise, or only fall.',
+    type: 'object',
+    additionalProperties: { type: 'string', enum: ['increasing', 'decreasing'] },
+  },
+  seed: SEED,
+  thresholds: THRESHOLDS,
+};
+
 function model(type: ModelType, description: string, parameters: Parameters): ModelSchema {
   const properties = { type: { description, const: type }, ...parameters };
   return { type: 'object', description, properties, required: ['type'], additionalProperties: false };
 }
 
-/** A JSON Schema for the `model` section of each type, `type` included. Names and defaults are Spark ML's. */
+/** A JSON Schema for the `model` section of each type, `type` included. All but the first follow Spark ML. */
 export const MODEL_SCHEMAS: Record<ModelType, ModelSchema> = {
+  'boosted-trees': model(
+    'boosted-trees',
+    'Boosted trees for classes or a number. Settings that are left out are chosen from the data.',
+    BOOSTED_TREES,
+  ),
   'logistic-regression': model('logistic-regression', 'Logistic regression with an elastic-net penalty.', {
     ...LINEAR,
     family: choice('auto is multinomial above two classes.', 'auto', 'binomial', 'multinomial'),
@@ -133,12 +178,12 @@ export const MODEL_SCHEMAS: Record<ModelType, ModelSchema> = {
     impurity: VARIANCE,
   }),
   'gbt-classifier': model('gbt-classifier', 'Gradient-boosted trees for two classes.', {
-    ...BOOSTED,
+    ...GBT,
     lossType: choice('What boosting minimises.', 'logistic'),
     thresholds: THRESHOLDS,
   }),
   'gbt-regressor': model('gbt-regressor', 'Gradient-boosted trees for a number.', {
-    ...BOOSTED,
+    ...GBT,
     lossType: choice('What boosting minimises.', 'squared', 'absolute'),
   }),
 };

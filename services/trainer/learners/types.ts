@@ -1,20 +1,29 @@
 import type { Progress } from '../../../shared/base/progress.ts';
 import type { Block } from '../../../shared/model/execution/vector.ts';
+import type { LookupStage } from '../../../shared/model/stages/lookup.ts';
 import type { DecisionStage, LinearStage, LinkStage, TreesStage } from '../../../shared/model/stages/specs.ts';
+import type { Growth } from './params.ts';
 
 /** Every training row. Arrays may be longer than `rows`; they are only read. */
 export interface TrainingSet {
   rows: number;
-  /** The blocks of the vector that the model will be given when it scores, in the same order. Values are finite. */
+  /**
+   * The blocks of the vector that the model will be given when it scores, in the same order. Values are
+   * finite, except that `boosted-trees` takes NaN for a missing number.
+   */
   features: readonly Block[];
   /** A name per block, for messages. */
   names?: readonly string[];
   /** Class indices below `classes`, or the numbers to predict. */
   labels: Float64Array;
-  /** How many classes there are. Required by classifiers. */
+  /** How many classes there are. Required by classifiers, and what makes `boosted-trees` one. */
   classes?: number;
   /** Zero or more per row; 1 when absent. */
   weights?: Float64Array;
+  /** Each row's time. `boosted-trees` then validates on the latest rows. */
+  time?: Float64Array;
+  /** Rows with equal numbers stay on one side when `boosted-trees` validates. */
+  groups?: Float64Array;
 }
 
 export interface FitOptions {
@@ -29,7 +38,7 @@ export interface FitOptions {
   progress?: Progress;
 }
 
-export type ModelStage = LinearStage | TreesStage | LinkStage | DecisionStage;
+export type ModelStage = LookupStage | LinearStage | TreesStage | LinkStage | DecisionStage;
 
 /** How a fit went. Nothing here depends on timing or on the number of threads. */
 export interface FitFacts {
@@ -48,6 +57,27 @@ export interface FitFacts {
   stoppedEarly?: boolean;
   /** Mean loss on the rows that early stopping held back. */
   validationLoss?: number;
+  /** Sets of held-back rows on which `boosted-trees` chose its settings. */
+  folds?: number;
+  /** That of the first of `boosters`. */
+  learningRate?: number;
+  /** The runs of boosting that a `boosted-trees` model averages, heaviest first. */
+  boosters?: BoosterSettings[];
+}
+
+export interface BoosterSettings extends Growth {
+  weight: number;
+  trees: number;
+  learningRate: number;
+}
+
+/** The mean loss as trees were added. */
+export interface LossHistory {
+  /** Its name, such as `log loss`. */
+  loss: string;
+  points: { trees: number; train?: number; validation?: number }[];
+  /** The point with the least validation loss. */
+  chosen?: number;
 }
 
 /** The mean loss as trees were added. */

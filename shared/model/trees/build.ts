@@ -19,6 +19,10 @@ export function buildTree(nodes: readonly TreeNode[], output = 0): Tree {
     seen.add(position);
     if (!('value' in node)) return splits.push(node) - 1;
     for (const value of node.value) tree.leaves.push(value);
+    if (node.cover !== undefined) {
+      tree.cover ??= [];
+      tree.cover.push(node.cover);
+    }
     return ~leaves++;
   }
 
@@ -40,6 +44,9 @@ function checkTree(tree: Tree, { features, base, leafSize }: Ensemble): void {
   }
   if (tree.leaves.length !== (splits + 1) * leafSize) throw malformed(`not every leaf holds ${leafSize} values`);
   if (!tree.leaves.every(Number.isFinite)) throw malformed('a leaf value is not a finite number');
+  if (tree.cover && !(tree.cover.length === splits + 1 && tree.cover.every((weight) => weight >= 0))) {
+    throw malformed('not every leaf has a training weight');
+  }
   if (!Number.isInteger(tree.output) || tree.output < 0 || tree.output + leafSize > base.length) {
     throw malformed(`it adds to output ${tree.output} of ${base.length}`);
   }

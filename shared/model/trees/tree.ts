@@ -19,6 +19,8 @@ export interface CategorySplit {
 
 export interface Leaf {
   value: number[];
+  /** The weight of the training rows that reached it. Give it for every leaf of a tree, or for none. */
+  cover?: number;
 }
 
 /** What learners and importers hand to `buildTree`: nodes in any order with the root first, children by position. */
@@ -39,6 +41,8 @@ export interface Tree {
   leaves: number[];
   /** The first output that this tree's leaves add to. */
   output: number;
+  /** Each leaf's training weight, where it is known. A split's is the sum of the leaves below it. */
+  cover?: number[];
 }
 
 /** Output k is `base[k]` plus the trees' leaf values, added in tree order. */

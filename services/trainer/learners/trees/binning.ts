@@ -49,6 +49,31 @@ function writeRecords(features: readonly StoredFeature[], rows: number) {
   return { ...table, fields };
 }
 
+/** Lays the features' bins out as a table. With `label`, each record also carries the row's class. */
+export function tableOf(
+  rows: number,
+  stored: readonly StoredFeature[],
+  sparse: readonly { block: SparseBlock; features: SparseFeature[] }[],
+  label?: StoredFeature,
+): BinnedTable {
+  const positions = sparse.flatMap(({ features }) => features);
+  const bins = [...stored.map((feature) => feature.bins), ...positions.map(({ thresholds }) => thresholds.length + 1)];
+  const firstSlot = sharedArray(Int32Array, bins.length + 1);
+  for (const [feature, count] of bins.entries()) firstSlot[feature + 1] = firstSlot[feature] + count;
+  const { records, recordBytes, fields } = writeRecords(label ? [...stored, label] : stored, rows);
+  return {
+    rows,
+    features: bins.length,
+    firstSlot,
+    fields: stored.map(({ thresholds }, feature) => ({ ...fields[feature], categorical: !thresholds })),
+    classField: fields[stored.length] ?? { offset: 0, mask: 0 },
+    recordBytes,
+    records,
+    sparse: sparseSlots(sparse, rows, firstSlot[stored.length]),
+    zeroBins: Int32Array.from(positions, ({ zeroBin }) => zeroBin),
+  };
+}
+
 /** Reduces the training set to bins. With `classes`, each record also carries the row's class. */
 export function binFeatures(data: TrainingSet, maxBins: number, seed: number, classes?: number): Binning {
   const sample = sampleRows(data, maxBins, seed);
@@ -72,21 +97,6 @@ export function binFeatures(data: TrainingSet, maxBins: number, seed: number, cl
     inputs += block.kind === 'one-hot' ? 1 : block.width;
   }
 
-  const sources = [...stored, ...sparseSources];
-  const firstSlot = sharedArray(Int32Array, sources.length + 1);
-  for (const [feature, { bins }] of sources.entries()) firstSlot[feature + 1] = firstSlot[feature] + bins;
-  const label = classes ? [{ values: data.labels, stride: 1, column: 0, bins: classes }] : [];
-  const { records, recordBytes, fields } = writeRecords([...stored, ...label], data.rows);
-  const table: BinnedTable = {
-    rows: data.rows,
-    features: sources.length,
-    firstSlot,
-    fields: stored.map(({ thresholds }, feature) => ({ ...fields[feature], categorical: !thresholds })),
-    classField: fields[stored.length] ?? { offset: 0, mask: 0 },
-    recordBytes,
-    records,
-    sparse: sparseSlots(sparse, data.rows, firstSlot[stored.length]),
-    zeroBins: Int32Array.from(sparse.flatMap(({ features }) => features.map(({ zeroBin }) => zeroBin))),
-  };
-  return { table, sources, inputs };
+  const label = classes ? { values: data.labels, stride: 1, column: 0, bins: classes } : undefined;
+  return { table: tableOf(data.rows, stored, sparse, label), sources: [...stored, ...sparseSources], inputs };
 }

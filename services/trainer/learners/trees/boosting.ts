@@ -1,16 +1,15 @@
 import { invalid } from '../../../../shared/base/errors.ts';
 import { shapeOf } from '../memory.ts';
 import { classifierStages, regressorStages } from '../outputs.ts';
-import type { BoostedTrees } from '../params.ts';
+import type { Gbt } from '../params.ts';
 import type { FitContext, FittedModel, TrainingSet } from '../types.ts';
 import { type Binning, binFeatures } from './binning.ts';
-import { BLOCK_ROWS } from './boosted-trees.ts';
 import { treeFacts, treeImportances, treeMargins } from './ensemble.ts';
-import { type BoostingJob, type TreeReport, targetsOf } from './job.ts';
+import { type GbtJob, type TreeReport, targetsOf } from './job.ts';
 import { batchFor, planOf } from './plan.ts';
 import { createSampler } from './sampling.ts';
 import { sharedArray } from './table.ts';
-import { createExchange } from './team.ts';
+import { BLOCK_ROWS, createExchange } from './team.ts';
 import { runJob, usefulThreads } from './threads.ts';
 
 /** Marks the rows that early stopping judges by, each with chance `share`. */
@@ -27,13 +26,13 @@ export function holdBack(rows: number, weights: Float64Array | undefined, share:
   return heldBack;
 }
 
-export async function fitBoosted(params: BoostedTrees, data: TrainingSet, context: FitContext): Promise<FittedModel> {
+export async function fitGbt(params: Gbt, data: TrainingSet, context: FitContext): Promise<FittedModel> {
   const { seed, progress } = context;
   const { validationFraction } = params;
   const regression = params.type === 'gbt-regressor';
   const threads = usefulThreads(params, shapeOf(data), context.threads);
 
-  function prepare(): { job: BoostingJob; binning: Binning } {
+  function prepare(): { job: GbtJob; binning: Binning } {
     progress('Binning features');
     const targets = targetsOf(data, regression);
     const heldBack =
@@ -45,7 +44,7 @@ export async function fitBoosted(params: BoostedTrees, data: TrainingSet, contex
     plan.batch = batchFor(histogramSize, params.maxDepth);
     const capacity = Math.max(plan.batch * histogramSize, 2 * Math.ceil(data.rows / BLOCK_ROWS), plan.layout.size);
     const exchange = createExchange(threads, capacity);
-    return { binning, job: { kind: 'boosting', params, plan, seed, ...targets, heldBack, exchange } };
+    return { binning, job: { kind: 'gbt', params, plan, seed, ...targets, heldBack, exchange } };
   }
 
   const reports: TreeReport[] = [];

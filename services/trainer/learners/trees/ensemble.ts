@@ -5,8 +5,15 @@ import type { FitFacts } from '../types.ts';
 import type { Binning } from './binning.ts';
 import type { GrownTree } from './grower.ts';
 
+/** A split and a leaf as JavaScript arrays, while both the binned and the final form exist. */
+export const SPLIT_BYTES = 120;
+
 /** The scoring stage for trees grown on bins, with the features and thresholds that those stand for. */
-export function treeMargins({ sources, inputs }: Binning, grown: readonly GrownTree[], base: number[]): Margins {
+export function treeMargins(
+  { sources, inputs }: Pick<Binning, 'sources' | 'inputs'>,
+  grown: readonly GrownTree[],
+  base: number[],
+): Margins {
   const trees = grown.map(
     ({ tree }): Tree => ({
       ...tree,
@@ -20,7 +27,7 @@ export function treeMargins({ sources, inputs }: Binning, grown: readonly GrownT
 /** Each feature's share of the fall in impurity. As in Spark, a forest's trees count `equally` and boosted ones by gain. */
 export function treeImportances(
   blocks: readonly Block[],
-  { sources }: Binning,
+  { sources }: Pick<Binning, 'sources'>,
   grown: readonly GrownTree[],
   equally: boolean,
 ): number[][] {

@@ -178,8 +178,9 @@ export class Grower {
       }),
     );
     if (this.team || this.canSplit(left) || this.canSplit(right)) {
-      left.end = right.start = this.shard.partition(split, start, end);
-      left.restEnd = right.restStart = this.shard.partition(split, restStart, restEnd);
+      this.shard.setTest(split);
+      left.end = right.start = this.shard.partition(start, end);
+      left.restEnd = right.restStart = this.shard.partition(restStart, restEnd);
     }
     return [left, right];
   }

@@ -1,4 +1,4 @@
-import type { BoostedTrees, RandomForest } from '../params.ts';
+import type { Gbt, RandomForest } from '../params.ts';
 import type { TrainingSet } from '../types.ts';
 import { gridFor, snap } from './exact-sums.ts';
 import type { GrownTree } from './grower.ts';
@@ -26,18 +26,15 @@ export interface ForestJob extends Targets {
   claimed: Int32Array;
 }
 
-export interface BoostingJob extends Targets {
-  kind: 'boosting';
-  params: BoostedTrees;
+export interface GbtJob extends Targets {
+  kind: 'gbt';
+  params: Gbt;
   plan: GrowthPlan;
   seed: number;
   /** 1 for each row that early stopping holds back. */
   heldBack?: Uint8Array;
   exchange: Exchange;
 }
-
-/** Everything a thread needs to grow trees. It is sent to workers, so it holds only data. */
-export type GrowthJob = ForestJob | BoostingJob;
 
 export interface TreeReport extends GrownTree {
   index: number;

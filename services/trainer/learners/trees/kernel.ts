@@ -1,20 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { builtPath } from '../../../../shared/base/paths.ts';
 import { ADDRESSABLE_BYTES, tooLarge } from './binning.ts';
-import { FIELDS_PER_PASS } from './kernel-source.ts';
+import { type Accumulator, FIELDS_PER_PASS } from './kernel-source.ts';
 
 const PAGE_BYTES = 65536;
 const CACHE_LINE = 64;
 
 type Routine = (...values: number[]) => number;
 
-/** The routines of kernel-source.ts, which take byte addresses in `buffer`. */
-export interface Kernel<Region extends string> {
+/** The routines of kernel-source.ts, which take byte addresses in `buffer`. `accumulate[n]` adds to n + 1 features. */
+export interface Kernel<Region extends string> extends Record<Accumulator, Routine[]> {
   buffer: ArrayBuffer;
   address: Record<Region, number>;
-  /** `accumulate[n]` adds to n + 1 features. */
-  accumulate: Routine[];
-  accumulateClasses: Routine[];
   partition: Routine;
   subtract: Routine;
 }
@@ -34,13 +31,14 @@ export function createKernel<Region extends string>(sizes: Record<Region, number
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   compiled ??= new WebAssembly.Module(readFileSync(builtPath('services/trainer/learners/trees/kernel.wasm')));
   const routines = new WebAssembly.Instance(compiled, { host: { memory } }).exports as Record<string, Routine>;
-  const family = (name: string): Routine[] =>
+  const family = (name: Accumulator): Routine[] =>
     Array.from({ length: FIELDS_PER_PASS }, (_, index) => routines[name + (index + 1)]);
   return {
     buffer: memory.buffer,
     address,
     accumulate: family('accumulate'),
     accumulateClasses: family('accumulateClasses'),
+    accumulateMerged: family('accumulateMerged'),
     partition: routines.partition,
     subtract: routines.subtract,
   };

@@ -16,6 +16,8 @@ export class Shard {
   readonly rows: number;
   readonly layout: CellLayout;
   readonly order: Int32Array;
+  /** As long as `order`, and free for any use between calls of `partition`. */
+  readonly spare: Int32Array;
   /** The two numbers that each row adds to its cells. */
   readonly pairs: Float64Array;
   /** A second pair per row, in a layout that is `counted`. */
@@ -28,7 +30,7 @@ export class Shard {
   readonly kernel: Kernel<Region>;
   private readonly words: DataView;
   private readonly sides: Uint8Array;
-  private readonly spare: Int32Array;
+  private tested = 0;
 
   constructor(table: BinnedTable, layout: CellLayout, first: number, rows: number, histograms: number) {
     const { firstSlot, recordBytes } = table;
@@ -66,22 +68,58 @@ export class Shard {
     return this.words.getInt32(row * recordBytes + classField.offset, true) & classField.mask;
   }
 
-  /** Moves the rows that go left to the front of the range, and returns where the others begin. */
-  partition({ feature, test }: Split, start: number, end: number): number {
-    if (start === end) return start;
+  /** Sets one row's bin of a stored feature that has at most 256. */
+  setBin(row: number, feature: number, bin: number): void {
+    this.words.setUint8(row * this.table.recordBytes + this.table.fields[feature].offset, bin);
+  }
+
+  /** Subtracts the first `size` numbers of one histogram from those of another. */
+  subtract(histogram: number, other: number, size: number): void {
+    const { subtract, address } = this.kernel;
+    const at = address.cells + 8 * histogram;
+    subtract(at, at + 8 * size, address.cells + 8 * other);
+  }
+
+  /** Adds the pairs of a range of the order to the cells of every sparse feature, but for their zero bins. */
+  addSparse(histogram: number, pairs: Float64Array, start: number, end: number): void {
+    const { cells, order, first } = this;
+    const { offsets, slots } = this.table.sparse;
+    const { size } = this.layout;
+    for (let at = start; at < end; at++) {
+      const row = order[at];
+      const lane = histogram + 2 * this.classOf(row);
+      const weight = pairs[2 * row];
+      const second = pairs[2 * row + 1];
+      for (let entry = offsets[first + row], last = offsets[first + row + 1]; entry < last; entry++) {
+        const cell = lane + slots[entry] * size;
+        cells[cell] += weight;
+        cells[cell + 1] += second;
+      }
+    }
+  }
+
+  /** Makes `partition` divide by this test. With `firstLeft`, the bins below that one go right of a threshold. */
+  setTest({ feature, test }: Pick<Split, 'feature' | 'test'>, firstLeft = 0): void {
     const { table, sides } = this;
-    if (feature >= table.fields.length) return this.partitionSparse(feature, test as number, start, end);
+    this.tested = feature;
     sides.fill(0, 0, table.firstSlot[feature + 1] - table.firstSlot[feature]);
-    if (typeof test === 'number') sides.fill(1, 0, test + 1);
+    if (typeof test === 'number') sides.fill(1, firstLeft, test + 1);
     else for (const category of test) sides[category] = 1;
+  }
+
+  /** Moves the rows that go left to the front of the range, and returns where the others begin. */
+  partition(start: number, end: number): number {
+    if (start === end) return start;
+    const { table, tested: feature } = this;
+    if (feature >= table.fields.length) return this.partitionSparse(feature, start, end);
     const { partition, address } = this.kernel;
     const { offset, mask } = table.fields[feature];
     const [from, to] = [address.order + 4 * start, address.order + 4 * end];
     return start + partition(from, to, address.spare, address.sides, address.records + offset, table.recordBytes, mask);
   }
 
-  private partitionSparse(feature: number, lastLeftBin: number, start: number, end: number): number {
-    const { order, spare, first, table } = this;
+  private partitionSparse(feature: number, start: number, end: number): number {
+    const { order, spare, sides, first, table } = this;
     const { offsets, slots } = table.sparse;
     const firstSlot = table.firstSlot[feature];
     const endSlot = table.firstSlot[feature + 1];
@@ -94,7 +132,7 @@ export class Shard {
       let entry = offsets[first + row];
       while (entry < last && slots[entry] < firstSlot) entry++;
       const bin = entry < last && slots[entry] < endSlot ? slots[entry] - firstSlot : zeroBin;
-      if (bin <= lastLeftBin) order[left++] = row;
+      if (sides[bin] === 1) order[left++] = row;
       else spare[right++] = row;
     }
     order.set(spare.subarray(0, right), left);

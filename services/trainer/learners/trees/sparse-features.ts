@@ -8,6 +8,8 @@ export interface SparseFeature {
   position: number;
   thresholds: Float64Array;
   zeroBin: number;
+  /** Rows with weight that have an entry there. */
+  entries: number;
 }
 
 /** Every entry counts here, not a sample of rows: most positions of hashed text are too rare to be sampled. */
@@ -44,7 +46,8 @@ export function sparseFeatures(block: SparseBlock, { rows, weights }: TrainingSe
     const start = starts[position] + (shares[starts[position]] > 0 ? 0 : 1);
     const end = ends[position];
     const thresholds = thresholdsOf(grouped.subarray(start, end), shares.subarray(start, end), maxBins);
-    if (thresholds.length > 0) features.push({ position, thresholds, zeroBin: binOf(thresholds, 0) });
+    const entries = end - starts[position] - 1;
+    if (thresholds.length > 0) features.push({ position, thresholds, zeroBin: binOf(thresholds, 0), entries });
   }
   return features;
 }

@@ -11,6 +11,8 @@ const SAMPLE = { rows: 10_000, perBin: 100 };
 export interface StoredFeature extends Omit<FeatureSource, 'input' | 'block'> {
   values: Float64Array;
   stride: number;
+  /** Set where bin 0 is kept for NaN, and the intervals are numbered from 1. */
+  missingBin?: boolean;
 }
 
 /** One row from each of a number of equal stretches, so that sorted data is covered evenly. */
@@ -26,7 +28,11 @@ export function sampleRows({ rows, weights }: TrainingSet, maxBins: number, seed
 }
 
 /** Each column's least and greatest value among rows that have weight. */
-function rangesOf(values: Float64Array, width: number, { rows, weights }: TrainingSet): [Float64Array, Float64Array] {
+export function rangesOf(
+  values: Float64Array,
+  width: number,
+  { rows, weights }: TrainingSet,
+): [Float64Array, Float64Array] {
   const least = new Float64Array(width).fill(Infinity);
   const greatest = new Float64Array(width).fill(-Infinity);
   for (let row = 0; row < rows; row++) {
@@ -73,13 +79,14 @@ export function storedFeatures(
 export function writeBins(
   { records, recordBytes }: Pick<BinnedTable, 'records' | 'recordBytes'>,
   { offset, mask }: RecordField,
-  { values, stride, column, thresholds, bins }: StoredFeature,
+  { values, stride, column, thresholds, bins, missingBin }: StoredFeature,
   start: number,
   end: number,
 ): void {
   for (let row = start; row < end; row++) {
     const value = values[row * stride + column];
-    const bin = thresholds ? binOf(thresholds, value) : Math.min(value, bins - 1) | 0;
+    let bin = thresholds ? binOf(thresholds, value) : Math.min(value, bins - 1) | 0;
+    if (missingBin && !Number.isNaN(value)) bin++;
     const at = row * recordBytes + offset;
     records[at] = bin;
     if (mask > 0xff) records[at + 1] = bin >> 8;

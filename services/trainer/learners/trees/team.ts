@@ -6,6 +6,15 @@ const SPINS = 5000;
 const ARRIVED = 0;
 const ROUND = 16;
 
+/** Threads get whole blocks of rows, so that a loss that is summed block by block is the same for any team. */
+export const BLOCK_ROWS = 1024;
+
+/** Where a member's rows start and end. */
+export function shareOfRows(rows: number, member: number, members: number): number[] {
+  const blocks = Math.ceil(rows / BLOCK_ROWS);
+  return [member, member + 1].map((index) => Math.min(rows, BLOCK_ROWS * Math.floor((index * blocks) / members)));
+}
+
 /** The memory through which threads add up their numbers. */
 export interface Exchange {
   members: number;

@@ -1,7 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import { ForesailError } from '../../../../shared/base/errors.ts';
-import type { GrowthJob } from './job.ts';
-import { type WorkerMessage, work } from './work.ts';
+import { type GrowthJob, type WorkerMessage, work } from './work.ts';
 
 function send(message: WorkerMessage): void {
   parentPort?.postMessage(message);

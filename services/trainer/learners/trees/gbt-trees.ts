@@ -2,20 +2,15 @@ import { seededRandom } from '../../../../shared/base/random.ts';
 import { createFit } from './boosting-losses.ts';
 import { gridFor } from './exact-sums.ts';
 import { Grower } from './grower.ts';
-import type { BoostingJob, TreeReport } from './job.ts';
+import type { GbtJob, TreeReport } from './job.ts';
 import { createSampler, type Selection, selectRows, setTargets } from './sampling.ts';
-import { teamSum } from './team.ts';
-
-/** Threads get whole blocks of rows, so that the validation loss, summed block by block, is the same for any team. */
-export const BLOCK_ROWS = 1024;
+import { BLOCK_ROWS, shareOfRows, teamSum } from './team.ts';
 
 /** Runs every round of boosting on this member's share of the rows. Only member 0 reports the trees. */
-export function* boostedTrees(job: BoostingJob, member: number): Generator<TreeReport> {
+export function* gbtTrees(job: GbtJob, member: number): Generator<TreeReport> {
   const { params, plan, seed, weights, heldBack, exchange } = job;
   const blocks = Math.ceil(plan.table.rows / BLOCK_ROWS);
-  const [first, end] = [member, member + 1].map((index) =>
-    Math.min(plan.table.rows, BLOCK_ROWS * Math.floor((index * blocks) / exchange.members)),
-  );
+  const [first, end] = shareOfRows(plan.table.rows, member, exchange.members);
   const rows = end - first;
   const sum = teamSum(exchange, member);
   let treeWeight = 1;

@@ -1,0 +1,118 @@
+import { mix32, type Random, seededRandom } from '../../../../shared/base/random.ts';
+import { buildTree } from '../../../../shared/model/trees/build.ts';
+import type { TreeNode } from '../../../../shared/model/trees/tree.ts';
+import type { Growth } from '../params.ts';
+import { snap } from '../trees/exact-sums.ts';
+import type { GrownTree } from '../trees/grower.ts';
+import { Gradients, type Objective } from './gradients.ts';
+import { type GrowingNode, LeafwiseGrower } from './grower.ts';
+import type { BoostedJob } from './job.ts';
+import { createObjective } from './objectives.ts';
+import type { Workspace } from './workspace.ts';
+
+/** One run of boosting on a workspace, which it has to itself until it is done. */
+export class Booster {
+  private readonly random: Random;
+  private readonly gradients: Gradients;
+  private readonly objective: Objective;
+  private readonly grower: LeafwiseGrower;
+  private readonly outputs: number;
+  /** The latest tree. */
+  private nodes: GrowingNode[] = [];
+  private leaves: GrowingNode[] = [];
+  private steps: Float64Array = new Float64Array(0);
+
+  constructor(
+    job: BoostedJob,
+    private readonly workspace: Workspace,
+    private readonly growth: Growth,
+    stream: number,
+  ) {
+    const { shard, labels, weights, sum } = workspace;
+    this.random = seededRandom(job.seed, stream);
+    this.gradients = new Gradients(shard.pairs, job.target.totalWeight);
+    const rows = { order: shard.order, labels, weights, gradients: this.gradients };
+    this.objective = createObjective(job.target, rows, sum ?? (() => {}));
+    this.grower = new LeafwiseGrower(shard, job.directions, growth, this.random, sum);
+    this.outputs = job.target.base.length;
+  }
+
+  /** Puts a sample of the rows with weight at the front of the order, and counts them. No draw depends on the thread. */
+  private sampleRows(): number {
+    const { shard, weights } = this.workspace;
+    const { order, spare, rows, first } = shard;
+    const key = (this.random() * 2 ** 32) | 0;
+    const limit = Math.ceil(this.growth.rowSample * 2 ** 24) | 0;
+    let count = 0;
+    for (let row = 0; row < rows; row++) {
+      order[count] = row;
+      spare[row - count] = row;
+      count += (((mix32(Math.imul(first + row, 0x9e3779b9) ^ key) >>> 8) - limit) >>> 31) & Number(weights[row] > 0);
+    }
+    order.set(spare.subarray(0, rows - count), count);
+    return count;
+  }
+
+  addTree(learningRate: number): void {
+    const { objective, gradients, outputs } = this;
+    const count = this.sampleRows();
+    gradients.totals.fill(0);
+    objective.setGradients(count, this.random);
+    this.workspace.sum?.([gradients.totals]);
+    this.nodes = this.grower.grow(count, gradients.totals);
+    const leaves = this.nodes.filter((node) => node.children === 0);
+    const steps = objective.steps(leaves, this.growth.l2);
+    for (let at = 0; at < steps.length; at++) steps[at] *= learningRate;
+    for (let leaf = 0; leaf < leaves.length; leaf++) {
+      const { start, end, restStart, restEnd } = leaves[leaf];
+      objective.advance(start, end, steps, leaf * outputs);
+      objective.advance(restStart, restEnd, steps, leaf * outputs);
+    }
+    this.leaves = leaves;
+    this.steps = steps;
+  }
+
+  margins(rows: Int32Array): Float64Array {
+    const margins = new Float64Array(rows.length * this.outputs);
+    this.objective.readMargins(rows, margins);
+    return margins;
+  }
+
+  /** The weight of each leaf's rows, sampled or not. */
+  private covers(): Float64Array {
+    const { shard, weights, sum } = this.workspace;
+    const { order } = shard;
+    const { grid } = this.gradients;
+    const weigh = (start: number, end: number): number => {
+      let total = 0;
+      for (let at = start; at < end; at++) total += snap(weights[order[at]], grid);
+      return total;
+    };
+    const covers = new Float64Array(
+      this.leaves.map((leaf) => weigh(leaf.start, leaf.end) + weigh(leaf.restStart, leaf.restEnd)),
+    );
+    sum?.([covers]);
+    return covers;
+  }
+
+  /** The latest tree. In a team, every member must ask for it. */
+  latestTree(): GrownTree {
+    const { steps, outputs } = this;
+    const covers = this.covers();
+    const gains = new Map<number, number>();
+    let leaf = 0;
+    const nodes = this.nodes.map(({ split, children: left }): TreeNode => {
+      if (!split || left === 0) {
+        const value: number[] = [];
+        for (let at = 0; at < outputs; at++) value.push(steps[leaf * outputs + at]);
+        return { value, cover: covers[leaf++] };
+      }
+      const { feature, test, missingLeft, gain } = split;
+      gains.set(feature, (gains.get(feature) ?? 0) + gain);
+      return typeof test === 'number'
+        ? { feature, threshold: test, missingLeft, left, right: left + 1 }
+        : { feature, categories: test, missingLeft, left, right: left + 1 };
+    });
+    return { tree: buildTree(nodes), depth: this.leaves.reduce((most, { depth }) => Math.max(most, depth), 0), gains };
+  }
+}
