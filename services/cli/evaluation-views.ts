@@ -1,6 +1,6 @@
 import type { Findings, LearningCurve, OverTime } from '../../shared/model/metrics/run-report.ts';
 import type { CalibrationBin } from '../../shared/model/metrics/types.ts';
-import { classTable, classText, type TextTable, thresholdTable } from '../../shared/report/findings.ts';
+import { classTable, classText, type TextTable, thresholdTable, verdictsOf } from '../../shared/report/findings.ts';
 import { figure, percent, score, valueText } from '../../shared/report/format.ts';
 import type { TrainResult } from '../trainer/index.ts';
 import { formatTable } from './output.ts';
@@ -51,7 +51,7 @@ function overTimeText({ type, periods }: OverTime): string {
 
 /** What follows the metrics in a training's summary, each part after an empty line. */
 export function describeFindings(result: TrainResult): string[] {
-  const { calibration, learningCurve, overTime, gates = [], promotion } = result;
+  const { calibration, learningCurve, overTime } = result;
   const [classes, thresholds] = [classTable(result, CLASSES_SHOWN), thresholdTable(result, THRESHOLDS_SHOWN)];
   const lines = [
     ['Calibration', calibration && calibrationText(calibration)],
@@ -59,13 +59,12 @@ export function describeFindings(result: TrainResult): string[] {
     ['Error over time', overTime?.periods.length && overTimeText(overTime)],
     ['Charts', `foresail run report ${result.model}`],
   ];
-  const verdicts = gates.map(
-    ({ passed, require, reason }) => `${passed ? 'Passed' : 'Failed'} "${require}". ${reason}`,
-  );
   return [
     classes && [positiveLine(result), tableText(classes), classes.note].filter(Boolean).join('\n'),
     thresholds && tableText(thresholds),
     formatTable(lines.filter(([, text]) => text)),
-    [...verdicts, ...(promotion ? [promotion.reason] : [])].join('\n'),
+    verdictsOf(result)
+      .map(({ text }) => text)
+      .join('\n'),
   ].flatMap((part) => (part ? ['', part] : []));
 }

@@ -1,5 +1,5 @@
 import type { Comparison } from '../../shared/report/comparison.ts';
-import { type ColumnProfile, type DataProfile, isTime } from '../../shared/report/data-profile.ts';
+import { type ColumnProfile, type DataProfile, isTime, type LabelProfile } from '../../shared/report/data-profile.ts';
 import {
   counted,
   duration,
@@ -14,6 +14,8 @@ import { formatTable } from './output.ts';
 
 const BLOCKS = '▁▂▃▄▅▆▇█';
 const SPARK_WIDTH = 20;
+/** As a share of the largest group. */
+const SMALL_GROUP = 0.01;
 
 /** One short line of a user's text, with nothing in it that a terminal would act on. */
 export function cell(text: string, most = 32): string {
@@ -64,7 +66,30 @@ function shapeOf({ histogram, top }: ColumnProfile, rows: number): string {
   return sparkline(counts);
 }
 
+/** Each column's strength, and the groups of it in which the label is lowest and highest. */
+function describeLabel({ name, classes, positive, overall, relations }: LabelProfile): string {
+  const at = classes ? (positive === undefined ? overall.indexOf(Math.max(...overall)) : classes.indexOf(positive)) : 0;
+  const text = classes ? percent : figure;
+  const lines = relations.map(({ column, strength, groups }) => {
+    // The extremes are otherwise those of the smallest groups, by chance.
+    const least = Math.max(...groups.map(({ count }) => count)) * SMALL_GROUP;
+    const ranked = groups.filter(({ count }) => count >= least).sort((a, b) => a.values[at] - b.values[at]);
+    const ends = ranked.length > 1 ? [ranked[0], ranked[ranked.length - 1]] : [];
+    return [
+      cell(column),
+      percent(strength),
+      ...ends.map(({ group, values }) => `${cell(group, 26)}: ${text(values[at])}`),
+    ];
+  });
+  const measure = classes
+    ? `The share of rows where ${cell(name)} is ${cell(classes[at])}`
+    : `The mean of ${cell(name)}`;
+  const table = formatTable([['COLUMN', 'EXPLAINS', 'LOWEST', 'HIGHEST'], ...lines]);
+  return `${measure} is ${text(overall[at])}. By column:\n${table}`;
+}
+
 export function describeProfile({
+  label,
   source,
   rows,
   columns,
@@ -101,6 +126,7 @@ export function describeProfile({
   return [
     `${source}: ${counted(rows.profiled, 'row')}${read}, ${counted(columns.length, 'column')}`,
     formatTable([['COLUMN', 'TYPE', 'MISSING', 'DISTINCT', 'MIN', 'MEDIAN', 'MAX', 'VALUES'], ...lines]),
+    label && describeLabel(label),
     related.length > 0 && formatTable([['PAIR', 'CORRELATION'], ...related]),
     remarks.join('\n'),
   ]

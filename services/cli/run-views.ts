@@ -1,4 +1,5 @@
 import type { RunRecord } from '../../shared/catalog/types.ts';
+import { verdictsOf } from '../../shared/report/findings.ts';
 import { figure } from '../../shared/report/format.ts';
 import { shortTime, took } from './model-views.ts';
 import { formatTable } from './output.ts';
@@ -58,6 +59,8 @@ export function describeRun(run: RunRecord): string {
     ['Rows', listed(run.rows, (count) => Number(count).toLocaleString('en-US'))],
     ...inputs.slice(0, INPUTS_SHOWN).map(({ path }, at) => [at === 0 ? 'Inputs' : '', path]),
     ['', inputs.length > INPUTS_SHOWN && `and ${inputs.length - INPUTS_SHOWN} more`],
+    ['Positive', run.details?.positive?.toString()],
+    ...verdictsOf(run.details ?? {}).map(({ text }) => ['Gate', text]),
     ...(run.warnings ?? []).map((warning) => ['Warning', warning]),
   ];
   const pipeline = Object.entries(run.pipeline ?? {}).map(([key, value]) => [`  ${key}`, JSON.stringify(value)]);

@@ -67,6 +67,7 @@ function labelOf({ pipeline }: RunRecord): unknown {
 function testRowsOf({ pipeline = {}, rows, details }: RunRecord): unknown {
   const { split, prepare, where, sample } = pipeline;
   const drawn = sample !== undefined || (split as { time?: string } | undefined)?.time === undefined;
+  if (details?.testData) return [details.testData, prepare, where];
   return [split, prepare, where, sample, rows?.test, drawn && details?.spark !== undefined];
 }
 
@@ -75,6 +76,9 @@ function warningsFor(runs: readonly RunRecord[]): string[] {
   const varies = (pick: (run: RunRecord) => unknown) => differ(measured.map(pick));
   const warnings = {
     'The runs predict different labels, so their metrics cannot be compared.': varies(labelOf),
+    'The runs have different positive classes, so their precision and recall cannot be compared.': differ(
+      measured.flatMap(({ details }) => details?.positive ?? []),
+    ),
     'The runs read different data.': varies((run) => run.inputs),
     'The runs were not tested on the same rows.': varies(testRowsOf),
     'The runs weight their rows differently, and so their metrics too.': varies((run) => run.pipeline?.weight),

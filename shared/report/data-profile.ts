@@ -68,6 +68,27 @@ export interface ScatterPlot {
   omitted: number;
 }
 
+/** How one column bears on the label. */
+export interface Relation {
+  column: string;
+  /** From 0 to 1: the share of the label's variance that the column's groups explain, beyond what chance would. */
+  strength: number;
+  /** By category, or by tenths of a number's rows. `values` is as `LabelProfile.overall`. */
+  groups: { group: string; count: number; values: number[] }[];
+}
+
+export interface LabelProfile {
+  name: string;
+  /** Absent when the label is an amount. */
+  classes?: string[];
+  /** The rarer of two classes. */
+  positive?: string;
+  /** The share of each class, or the one mean of an amount. */
+  overall: number[];
+  /** The strongest first. */
+  relations: Relation[];
+}
+
 /** What `explore` finds. Its size does not grow with the data. */
 export interface DataProfile {
   source: string;
@@ -77,6 +98,7 @@ export interface DataProfile {
   /** Quartiles, and so box plots, are estimates. Everything else is always exact. */
   approximate: boolean;
   columns: ColumnProfile[];
+  label?: LabelProfile;
   boxPlots: BoxPlot[];
   scatterPlots: ScatterPlot[];
   rejected: RejectedRows;

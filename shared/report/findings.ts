@@ -1,4 +1,7 @@
 // A report's findings as tables of text, so that the terminal, the page and the console show the same ones.
+
+import type { Promotion } from '../catalog/jobs/types.ts';
+import type { Gate } from '../model/metrics/requirement.ts';
 import type { Findings } from '../model/metrics/run-report.ts';
 import type { ThresholdMetrics } from '../model/metrics/types.ts';
 import { figure, score, shorten } from './format.ts';
@@ -77,5 +80,22 @@ export function findingTables(findings: Findings): TextTable[] {
 /** Which metrics describe the positive class, if there is one. */
 export function positiveNote(positive: unknown): string | undefined {
   if (positive === undefined) return undefined;
-  return `The positive class is ${classText(positive)}: the areas, precision, recall and F1 describe it.`;
+  return `The positive class is ${classText(positive)}: precision, recall and their curve describe it.`;
+}
+
+/** A sentence for each gate and for the promotion, from a training's result or its run's details. */
+export function verdictsOf({
+  gates = [],
+  promotion,
+}: {
+  gates?: Gate[];
+  promotion?: Promotion;
+}): { text: string; failed: boolean }[] {
+  return [
+    ...gates.map(({ passed, require, reason }) => ({
+      text: `${passed ? 'Passed' : 'Failed'} "${require}". ${reason}`,
+      failed: !passed,
+    })),
+    ...(promotion ? [{ text: promotion.reason, failed: false }] : []),
+  ];
 }

@@ -32,6 +32,13 @@ export function duration(seconds: number): string {
   return seconds < 5400 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
+/** A length of time that is a whole number of some unit, from milliseconds: `1 hour`, `2 weeks`. */
+export function stepText(milliseconds: number): string {
+  const units = { week: 604_800_000, day: 86_400_000, hour: 3_600_000, minute: 60_000, second: 1000 };
+  const [unit, size] = Object.entries(units).find(([, size]) => milliseconds % size === 0) ?? ['second', 1000];
+  return counted(milliseconds / size, unit);
+}
+
 /** In UTC, from milliseconds since 1970. */
 export function timeText(milliseconds: number, precision: 'date' | 'timestamp' = 'timestamp'): string {
   const date = new Date(milliseconds);

@@ -55,7 +55,10 @@ td pre { min-width: 22ch }
 h3 + pre { margin-top: 8px }
 .number { text-align: right; white-space: nowrap }
 .best { color: var(--good); background: var(--good-wash); font-weight: 600; padding: 2px 6px; margin: 0 -6px; border-radius: 5px }
+.tag { margin-left: 6px; padding: 2px 8px; border-radius: 10px; font-size: 12px; font-weight: 600; white-space: nowrap;
+  color: var(--good); background: var(--good-wash) }
 .notice { margin-top: 14px; padding: 10px 16px; border-radius: 8px; color: var(--warn); background: var(--warn-wash) }
+.notice.plain { color: inherit; background: var(--chart-surface); border: 1px solid var(--line) }
 .notice.failure { color: var(--bad); background: var(--bad-wash); white-space: pre-wrap }
 ${SWATCHES.join('\n')}
 `;

@@ -66,7 +66,7 @@ export function register(program: Command): void {
     .option('--out <file>', 'write one self-contained HTML page', pageName)
     .option('--columns <a,b,c>', 'only these columns', commaList)
     .option('--where <condition>', 'only the rows that meet this SQL condition')
-    .option('--label <column>', 'plot this column against those most related to it')
+    .option('--label <column>', 'show how each other column bears on this one')
     .option('--box <value,group>', 'a box plot of one column by another; repeatable', pairs)
     .option('--scatter <y,x>', 'a scatter plot of one column against another; repeatable', pairs)
     .option('--data <path>', "in place of a pipeline file's data.path")

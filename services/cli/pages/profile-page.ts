@@ -1,5 +1,11 @@
 import { boxChart, distributionChart, scatterChart } from '../../../shared/report/charts/profile.ts';
-import { type ColumnProfile, type DataProfile, isTime } from '../../../shared/report/data-profile.ts';
+import { relationChart } from '../../../shared/report/charts/relation.ts';
+import {
+  type ColumnProfile,
+  type DataProfile,
+  isTime,
+  type LabelProfile,
+} from '../../../shared/report/data-profile.ts';
 import { counted, figure, percent, valueText } from '../../../shared/report/format.ts';
 import { type Content, html } from './html.ts';
 import { chartCard, grid, notices, page, rejectedSection, section, table, tiles } from './parts.ts';
@@ -18,6 +24,26 @@ function summaryRow(column: ColumnProfile, rows: number): Content[] {
     ...values,
     isTime(type) ? '' : figure(summary?.deviation),
   ];
+}
+
+const MAX_RELATIONS = 60;
+
+function labelSection(label: LabelProfile): Content {
+  const { name, classes, positive, relations } = label;
+  const shown =
+    positive === undefined ? (classes ? "each class's share" : `the mean of ${name}`) : `the share of ${positive}`;
+  const line = classes && positive === undefined ? '' : ' The dashed line is that of all rows.';
+  const drawn = relations.filter(({ groups }) => groups.length > 1).slice(0, MAX_RELATIONS);
+  const cards = drawn.map((relation) =>
+    chartCard(relationChart(label, relation), `explains ${percent(relation.strength)}`),
+  );
+  const rest = relations.filter((relation) => !drawn.includes(relation)).map(({ column }) => column);
+  return section(
+    `What bears on ${name}`,
+    `Each chart gives ${shown} by the values of one column, the strongest first.${line} The figure is the share of the label's variance that the column explains by itself.`,
+    grid(cards, 'small'),
+    rest.length > 0 && html`<p>Not drawn, as they explain the least: ${rest.join(', ')}.</p>`,
+  );
 }
 
 export function profilePage(profile: DataProfile): string {
@@ -59,6 +85,7 @@ export function profilePage(profile: DataProfile): string {
         (at) => at > 1,
       ),
     ),
+    profile.label && labelSection(profile.label),
     section('Distributions', '', grid(distributions, 'small')),
     boxPlots.length > 0 &&
       section(

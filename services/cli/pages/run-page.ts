@@ -1,10 +1,11 @@
 import { Document, isScalar, visit } from 'yaml';
 import type { RunRecord } from '../../../shared/catalog/types.ts';
-import type { RunReport, Tuning } from '../../../shared/model/metrics/run-report.ts';
+import { positiveClassOf, type RunReport, type Tuning } from '../../../shared/model/metrics/run-report.ts';
 import { METRIC_NAMES, type MetricName, type Metrics, smallerIsBetter } from '../../../shared/model/metrics/types.ts';
 import { barOptions } from '../../../shared/report/charts/bars.ts';
 import { evaluationCharts, importanceChart, rankedTrials, tuningChart } from '../../../shared/report/charts/run.ts';
 import { secondsOf } from '../../../shared/report/comparison.ts';
+import { classText, positiveNote, verdictsOf } from '../../../shared/report/findings.ts';
 import {
   counted,
   duration,
@@ -14,18 +15,20 @@ import {
   score,
   timeText,
 } from '../../../shared/report/format.ts';
+import { findingSections } from './findings-section.ts';
 import { type Content, html } from './html.ts';
 import { chartCard, facts, grid, highlighted, notices, page, rejectedSection, section, table, tiles } from './parts.ts';
 
-const HEADLINES: MetricName[] = ['areaUnderROC', 'accuracy', 'f1', 'rmse', 'mae', 'r2'];
+const HEADLINES: MetricName[] = ['areaUnderROC', 'logLoss', 'accuracy', 'positiveF1', 'f1', 'rmse', 'mae', 'r2'];
 const INPUTS_SHOWN = 10;
 
 const ownMetrics = (report: RunReport): Metrics => report.metrics[report.evaluatedOn] ?? {};
 
 function headline(run: RunRecord, report: RunReport): Content {
   const [metrics, [naive]] = [ownMetrics(report), report.baselines];
-  const scores = HEADLINES.filter((name) => name in metrics).map((name) => ({
-    name: metricTitle(name),
+  const shown = HEADLINES.filter((name) => name in metrics && !(name === 'f1' && 'positiveF1' in metrics));
+  const scores = shown.map((name) => ({
+    name: name === 'positiveF1' ? `F1 for ${classText(report.positive)}` : metricTitle(name),
     value: score(metrics[name]),
     note: naive?.metrics[name] === undefined ? '' : `baseline ${score(naive.metrics[name])}`,
   }));
@@ -63,7 +66,11 @@ function metricsSection(report: RunReport): Content {
     evaluatedOn === 'test'
       ? 'Measured on held-out rows. The best figure of each line is marked.'
       : 'No rows were held out, so these figures and the charts come from the training rows, and flatter the model.';
-  return section('Metrics', introduction, table(head, rows));
+  return section(
+    'Metrics',
+    [introduction, positiveNote(positiveClassOf(report))].filter(Boolean).join(' '),
+    table(head, rows),
+  );
 }
 
 function tuningSection(tuning: Tuning): Content {
@@ -133,6 +140,7 @@ function resultSections(run: RunRecord, report: RunReport): Content {
     headline(run, report),
     metricsSection(report),
     section('Predictions', '', grid(charts.map((chart) => chartCard(chart)))),
+    findingSections(report),
     report.tuning && tuningSection(report.tuning),
     rejectedSection(report.rejected),
   ];
@@ -158,6 +166,9 @@ export function runPage(run: RunRecord, report?: RunReport): string {
   return page(
     { kind: 'Run report', title: run.model ?? run.name ?? run.id, summary: summary.filter(Boolean).join(' · ') },
     run.error && html`<p class="notice failure"><strong>This run failed.</strong> ${run.error.message}</p>`,
+    verdictsOf(run.details ?? {}).map(
+      ({ text, failed }) => html`<p class="notice ${failed ? 'failure' : 'plain'}">${text}</p>`,
+    ),
     notices(run.warnings),
     report ? resultSections(run, report) : withoutReport(run),
     recordSection(run),

@@ -20,7 +20,7 @@ const MAX_SEARCHED = 24;
 /** A number with no more values than this is more like a category. */
 const FEW_VALUES = 12;
 
-function findColumn<T extends Field>(name: string, columns: readonly T[]): T {
+export function findColumn<T extends Field>(name: string, columns: readonly T[]): T {
   const found =
     columns.find((column) => column.name === name) ??
     columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
@@ -44,7 +44,7 @@ export function checkRequest({ boxes = [], scatters = [], label }: PlotRequest, 
   }
 }
 
-const isAmount = ({ summary, distinct = 0, type }: ColumnProfile) =>
+export const isAmount = ({ summary, distinct = 0, type }: ColumnProfile): boolean =>
   summary !== undefined && distinct > (type === 'integer' ? FEW_VALUES : 2);
 const isGrouping = (column: ColumnProfile) =>
   !isAmount(column) && (column.distinct ?? 0) > 1 && (column.distinct ?? 0) <= MAX_GROUPS;

@@ -14,7 +14,7 @@ const GRID = { x: 80, y: 50 };
 /** Two columns: `y` is drawn against, or grouped by, `x`. */
 export type Pair = [y: ColumnProfile, x: ColumnProfile];
 
-function groupName(key: string | number | null, { type }: ColumnProfile): string {
+export function groupName(key: string | number | null, { type }: ColumnProfile): string {
   if (key === null) return '(missing)';
   return typeof key === 'number' && isTime(type) ? timeText(key, type) : String(key).slice(0, MAX_VALUE_LENGTH);
 }

@@ -48,6 +48,15 @@ export function categoryAxis(labels: readonly string[], most = 26): { scale: Plo
   };
 }
 
+/** A number as short as an axis needs it. */
+export function tickText(value: number): string {
+  const size = Math.abs(value);
+  if (size < 1e5) return String(Number(value.toPrecision(6)));
+  return size < 1e15
+    ? value.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 4 })
+    : value.toExponential(1);
+}
+
 /**
  * Draws a chart as an SVG element of `document`. The element holds no style sheet and no style attribute, so it works
  * under a content security policy that forbids inline styles. Size it with CSS; it keeps its proportions.

@@ -10,7 +10,7 @@ import {
 } from '../data-profile.ts';
 import { counted, percent, shorten, valueText } from '../format.ts';
 import { type Bar, barOptions } from './bars.ts';
-import { ACCENT, type Chart, categoryAxis, MUTED, SURFACE } from './chart.ts';
+import { ACCENT, type Chart, categoryAxis, MUTED, SURFACE, tickText } from './chart.ts';
 
 const SMALL = 340;
 
@@ -20,16 +20,8 @@ function axisOf({ columns }: DataProfile, name: string): Plot.ScaleOptions {
     label: shorten(name, 60),
     grid: true,
     ticks: 6,
-    ...(time ? { type: 'utc' } : { nice: true, tickFormat: tick }),
+    ...(time ? { type: 'utc' } : { nice: true, tickFormat: tickText }),
   };
-}
-
-function tick(value: number): string {
-  const size = Math.abs(value);
-  if (size < 1e5) return String(Number(value.toPrecision(6)));
-  return size < 1e15
-    ? value.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 4 })
-    : value.toExponential(1);
 }
 
 function histogramChart(column: ColumnProfile, { bins, below, above }: Histogram): Chart {
@@ -52,7 +44,7 @@ function histogramChart(column: ColumnProfile, { bins, below, above }: Histogram
       marginTop: 10,
       marginLeft: 40,
       marginBottom: isTime(column.type) ? 38 : 24,
-      x: { label: null, ticks, ...(isTime(column.type) ? { type: 'utc' } : { tickFormat: tick }) },
+      x: { label: null, ticks, ...(isTime(column.type) ? { type: 'utc' } : { tickFormat: tickText }) },
       y: {
         label: null,
         grid: true,
@@ -137,7 +129,7 @@ export function boxChart(profile: DataProfile, { value, by, boxes, omitted }: Bo
         ),
         Plot.text(boxes, {
           y,
-          text: (box) => `n = ${tick(box.count)}`,
+          text: (box) => `n = ${tickText(box.count)}`,
           frameAnchor: 'right',
           textAnchor: 'start',
           dx: 14,

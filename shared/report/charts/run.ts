@@ -6,19 +6,36 @@ import { metricTitle, parametersText, percent, score } from '../format.ts';
 import { barOptions } from './bars.ts';
 import { ACCENT, type Chart, categoryAxis, MUTED } from './chart.ts';
 import { type Curve, confusionChart, precisionRecallChart, residualCharts, rocChart } from './evaluation.ts';
+import { calibrationChart, learningCurveChart, overTimeCharts, thresholdChart } from './findings.ts';
 
 const MAX_FEATURES = 15;
 const MAX_TRIALS = 25;
 
-/** The curves and confusion matrix of a classifier, or the residuals of a regression. */
-export function evaluationCharts({ curves, confusion, classes = [], residuals, label }: RunReport): Chart[] {
+/** A classifier's curves, confusion matrix and calibration, or a regression's residuals; then how it learnt and lasts. */
+export function evaluationCharts(report: RunReport): Chart[] {
+  const {
+    curves,
+    confusion,
+    classes = [],
+    residuals,
+    label,
+    thresholds,
+    calibration,
+    learningCurve,
+    overTime,
+  } = report;
   return [
-    ...(curves
-      ? [rocChart([{ label, points: curves.roc }]), precisionRecallChart([{ label, points: curves.precisionRecall }])]
-      : []),
-    ...(confusion ? [confusionChart(classes.map(String), confusion)] : []),
-    ...(residuals ? residualCharts(residuals, label) : []),
-  ];
+    curves && [
+      rocChart([{ label, points: curves.roc }]),
+      precisionRecallChart([{ label, points: curves.precisionRecall }]),
+    ],
+    thresholds && thresholdChart(thresholds),
+    calibration && calibrationChart(calibration, report.positive),
+    overTime && overTimeCharts(overTime, report),
+    confusion && confusionChart(classes.map(String), confusion),
+    residuals && residualCharts(residuals, label),
+    learningCurve && learningCurveChart(learningCurve),
+  ].flatMap((charts) => charts ?? []);
 }
 
 export function importanceChart(importance: RunReport['importance']): Chart {

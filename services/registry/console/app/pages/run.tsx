@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import type { RunRecord } from '../../../../../shared/catalog/types.ts';
-import type { RejectedRows, RunReport } from '../../../../../shared/model/metrics/run-report.ts';
+import { positiveClassOf, type RejectedRows, type RunReport } from '../../../../../shared/model/metrics/run-report.ts';
 import { METRIC_NAMES, type MetricName, type Metrics } from '../../../../../shared/model/metrics/types.ts';
+import { findingTables, positiveNote, type TextTable, verdictsOf } from '../../../../../shared/report/findings.ts';
 import { counted, duration, figure, metricTitle, parametersText, score } from '../../../../../shared/report/format.ts';
 import { api, optional, path } from '../api.ts';
 import { Charts } from '../parts/charts.tsx';
@@ -31,8 +32,25 @@ function MetricsTable({ run, report }: { run: RunRecord; report?: RunReport }): 
     cell: (metric: MetricName) => score(metrics?.[metric]),
   }));
   return (
-    <Section title="Metrics">
+    <Section title="Metrics" note={report && positiveNote(positiveClassOf(report))}>
       <Table label="Metrics" rows={names} columns={[{ name: 'Metric', cell: metricTitle }, ...columns]} />
+    </Section>
+  );
+}
+
+function Findings({ title, note, head, rows }: TextTable): VNode {
+  const columns = head.map((name, at) => ({
+    name,
+    number: at > 0,
+    cell: ({ cells, mark }: TextTable['rows'][number]) => (
+      <>
+        {cells[at]} {at === 0 && mark && <Badge text={mark} />}
+      </>
+    ),
+  }));
+  return (
+    <Section title={title} note={note}>
+      <Table label={title} rows={rows} columns={columns} />
     </Section>
   );
 }
@@ -67,6 +85,9 @@ function Results({ report }: { report: RunReport }): VNode {
           ]}
         />
       </Section>
+      {findingTables(report).map((table) => (
+        <Findings key={table.title} {...table} />
+      ))}
       {tuning && (
         <Section title="Tuning">
           <Table
@@ -104,6 +125,7 @@ export function Run({ id }: { id: string }): VNode {
         {({ run, report }) => (
           <>
             {run.error && <Failure>{run.error.message}</Failure>}
+            {verdictsOf(run.details ?? {}).map(({ text, failed }) => failed && <Failure key={text}>{text}</Failure>)}
             <Notices texts={run.warnings} />
             <Section>
               <Facts
@@ -111,6 +133,9 @@ export function Run({ id }: { id: string }): VNode {
                   Status: <Badge text={run.status} />,
                   Model: run.model ? <ModelLink model={run.model} /> : run.name,
                   Job: run.job && <JobLink id={run.job} />,
+                  Gates: verdictsOf(run.details ?? {})
+                    .flatMap(({ text, failed }) => (failed ? [] : text))
+                    .join(' '),
                   Target: run.target,
                   Started: <Time at={run.startedAt} />,
                   Took: took(run),
