@@ -5,7 +5,7 @@ import type { Metrics } from '../../shared/model/metrics/index.ts';
 import type { Findings, RunReport } from '../../shared/model/metrics/run-report.ts';
 import type { Model } from '../../shared/model/pipeline/types.ts';
 import type { Store } from '../../shared/store/index.ts';
-import type { Pipeline } from './pipeline/types.ts';
+import { type Pipeline, withPathsOf } from './pipeline/types.ts';
 import { type GateOptions, type GateResults, withIncumbent } from './promotion/index.ts';
 
 export interface TrainOptions extends GateOptions {
@@ -36,7 +36,16 @@ export interface TrainResult extends Findings, GateResults {
   metrics: { train: Metrics; test: Metrics };
 }
 
+/** What was chosen for a pipeline that left its task or its features open. */
+export interface Choices {
+  /** Leaves nothing to choose, so training it gives the same model again. */
+  pipeline: Pipeline;
+  /** A line for each. */
+  decisions: string[];
+}
+
 export interface TrainOutcome {
+  choices?: Choices;
   result: TrainResult;
   report?: RunReport;
   warnings?: string[];
@@ -51,11 +60,14 @@ export type Target = (pipeline: Pipeline, options: TrainOptions) => Promise<Trai
 export class TrainingRun {
   readonly progress: Progress;
   readonly warnings: string[] = [];
+  choices?: Choices;
   private readonly timings: Record<string, number> = {};
   private readonly details: Record<string, unknown> = {};
 
   constructor(
     private readonly recorder: RunRecorder,
+    /** As the record shows it. A job's names its upload, not the scratch folder that it is read from. */
+    private readonly recorded: Pipeline,
     readonly options: TrainOptions,
   ) {
     this.progress = options.progress ?? noProgress;
@@ -76,6 +88,14 @@ export class TrainingRun {
   warn(warning: string): void {
     this.warnings.push(warning);
     this.update({ warnings: this.warnings });
+  }
+
+  recordChoices({ pipeline, decisions, warnings }: Choices & { warnings: string[] }): void {
+    this.choices = { pipeline, decisions };
+    this.update({ pipeline: { ...withPathsOf(pipeline, this.recorded) } });
+    this.addDetails({ decisions });
+    for (const decision of decisions) this.progress(`  ${decision}`);
+    for (const warning of warnings) this.warn(warning);
   }
 
   /** Lets a signal through that arrived during a long computation, and throws if the run was stopped. */
@@ -118,7 +138,7 @@ export async function recordRun<Result>(
   const recorder = await startRun(options.catalog, { kind: 'train', ...facts });
   let result: Result;
   try {
-    result = await work(new TrainingRun(recorder, await withIncumbent(pipeline.name, options)));
+    result = await work(new TrainingRun(recorder, facts.pipeline, await withIncumbent(pipeline.name, options)));
   } catch (error) {
     await recorder.fail(error);
     throw error;

@@ -13,7 +13,7 @@ import { modelWarnings } from './evaluation/warnings.ts';
 import { fitFeatures, fitModel } from './features/fit.ts';
 import { featureWarnings } from './features/warnings.ts';
 import { accountFor } from './left-out.ts';
-import { DEFAULT_MODEL, type Pipeline, taskOfModel } from './pipeline/types.ts';
+import { type Pipeline, taskOfModel } from './pipeline/types.ts';
 import { publishGated } from './promotion/index.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome, type TrainResult } from './run.ts';
 import { searchParameters } from './tuning/search.ts';
@@ -58,13 +58,14 @@ function warnOfWeakDefaults({ model, tune }: Pipeline, run: TrainingRun): void {
     return;
   run.warn(
     `${model.type} has Spark's defaults, 20 trees of depth 5, which often stop well short of what boosting can do. ` +
-      `Add --set model=null --task ${taskOfModel(model)} to use ${DEFAULT_MODEL}, which picks its own number of trees.`,
+      `Add --set model=null --task ${taskOfModel(model)} to use boosted-trees, which picks its own number of trees.`,
   );
 }
 
-async function buildCandidate(pipeline: Pipeline, run: TrainingRun): Promise<Candidate> {
-  const read = await readTrainingData(pipeline, run);
+async function buildCandidate(given: Pipeline, run: TrainingRun): Promise<Candidate> {
+  const read = await readTrainingData(given, run);
   const { data, threads, memoryLimit } = read;
+  const { pipeline } = data;
   warnOfWeakDefaults(pipeline, run);
   const evaluation = planEvaluation(data, run);
   const settings = { threads, memoryLimit, progress: run.progress, checkpoint: () => run.checkpoint() };
@@ -107,7 +108,7 @@ export async function registerCandidate(name: string, candidate: Candidate, run:
   const { model, manifest } = version;
   const metrics = { train: report.metrics.train, test: report.metrics.test ?? {} };
   const result = { model, manifest, run: run.id, rows, metrics, ...findingsOf(report), ...verdicts };
-  return { result, report, warnings: run.warnings, comparisons };
+  return { result, report, warnings: run.warnings, comparisons, choices: run.choices };
 }
 
 /** Trains in this process and registers the model. The run is recorded however it ends. */

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
-import type { Target, TaskName } from '../../trainer/index.ts';
+import type { Catalog } from '../../../shared/catalog/index.ts';
+import type { Choices, Pipeline, Target, TaskName, TrainOutcome } from '../../trainer/index.ts';
 import { commaList, repeated, wholeNumber } from '../arguments.ts';
 import { type GateFlags, gatesOf, withGateOptions } from '../gate-options.ts';
 import { interruptible } from '../interruption.ts';
@@ -25,6 +26,7 @@ export interface PipelineOptions extends GateFlags {
 
 interface TrainCommandOptions extends PipelineOptions, OutputOptions {
   target: string;
+  savePipeline?: string;
 }
 
 /** Where `--target` can train, besides Spark. Each is loaded only when it is chosen. */
@@ -45,10 +47,22 @@ function sampleSize(text: string): number {
   throw new InvalidArgumentError('Give a share such as 0.1 or 10%, or a number of rows.');
 }
 
+/** A run elsewhere leaves its choices in its record. */
+async function choicesOf({ choices, result }: TrainOutcome, given: Pipeline, catalog: Catalog): Promise<Choices> {
+  if (choices) return choices;
+  const { pipeline, details } = await catalog.getRun(result.run);
+  const decisions = details?.decisions as string[] | undefined;
+  if (!decisions) return { pipeline: given, decisions: [] };
+  const { checkPipeline, withPathsOf } = await import('../../trainer/index.ts');
+  return { pipeline: withPathsOf(checkPipeline(pipeline), given), decisions };
+}
+
 async function trainFile(file: string, options: TrainCommandOptions): Promise<void> {
   const gates = gatesOf(options);
   const target = await findTarget(options.target);
-  const { gateFailure, intendedName, loadPipeline, recordRefusal } = await import('../../trainer/index.ts');
+  const { checkPipelineName, gateFailure, intendedName, loadPipeline, recordRefusal, savePipeline } = await import(
+    '../../trainer/index.ts'
+  );
   const { openStore } = await import('../../../shared/store/index.ts');
   const catalog = (await import('../access.ts')).openCatalog();
   const pipeline = await loadPipeline(file, options).catch(async (error: unknown) => {
@@ -57,6 +71,7 @@ async function trainFile(file: string, options: TrainCommandOptions): Promise<vo
     if (name) await recordRefusal(catalog, error, { name, target: options.target, details: { file } });
     throw error;
   });
+  if (options.savePipeline !== undefined) checkPipelineName(options.savePipeline, pipeline);
   const outcome = await interruptible(options.json === true, (signal) =>
     target(pipeline, {
       ...gates,
@@ -70,10 +85,18 @@ async function trainFile(file: string, options: TrainCommandOptions): Promise<vo
     }),
   );
   for (const warning of outcome.warnings ?? []) printNote(`note: ${warning}`);
+  const choices = await choicesOf(outcome, pipeline, catalog);
+  const decisions = choices.decisions.length > 0 ? choices.decisions : undefined;
   const failure = gateFailure(outcome.result);
   // Under --json a command prints one value, so a failed gate's error goes inside the result.
   const error = failure && { code: failure.code, message: failure.message, details: failure.details };
-  printResult(options, { ...outcome.result, warnings: outcome.warnings, error }, () => describeTraining(outcome));
+  printResult(options, { ...outcome.result, decisions, warnings: outcome.warnings, error }, () =>
+    describeTraining(outcome),
+  );
+  if (options.savePipeline !== undefined) {
+    await savePipeline(options.savePipeline, choices.pipeline, choices.decisions);
+    printNote(`Wrote ${options.savePipeline}`);
+  }
   if (!failure) return;
   printError(failure, false);
   process.exitCode = 1;
@@ -108,5 +131,6 @@ export function register(program: Command): void {
     .description('Train a model from data or a pipeline file, and register it')
     .argument('<file>', 'a pipeline file in YAML or JSON; with --label, a data file, folder, glob or blob address')
     .option('--target <name>', 'where to train: local, kubernetes, spark, or a name in foresail.targets.yaml', 'local')
+    .option('--save-pipeline <file>', 'write the pipeline file that repeats this run, with all that was chosen')
     .action(trainFile);
 }

@@ -1,5 +1,6 @@
 import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import { openSession, redefinedInputs, resolveSource, type Session, type Source } from '../../../shared/table/index.ts';
+import { completePipeline, isComplete } from '../auto/complete.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import { planTraining } from '../plan/plan.ts';
 import { wantedColumns, withDerivedHint } from '../plan/wanted.ts';
@@ -59,12 +60,22 @@ async function queryData(session: Session, pipeline: Pipeline, source: Source, r
   });
 }
 
+async function complete(session: Session, pipeline: Pipeline, source: Source, run: TrainingRun): Promise<Pipeline> {
+  if (isComplete(pipeline)) return pipeline;
+  const completed = await run.step('choose', 'Looking at the data', () => completePipeline(session, pipeline, source));
+  run.recordChoices(completed);
+  return completed.pipeline;
+}
+
 /** From files to a split data set in memory. DuckDB is closed on return, so the fit has its memory. */
-export async function readTrainingData(pipeline: Pipeline, run: TrainingRun): Promise<TrainingData> {
-  const source = await findFiles(pipeline, run);
+export async function readTrainingData(given: Pipeline, run: TrainingRun): Promise<TrainingData> {
+  const source = await findFiles(given, run);
   const { memoryLimit, threads, signal } = run.options;
   const session = await openSession({ memoryLimit, threads, signal, progress: run.progress });
-  const queried = await queryData(session, pipeline, source, run).finally(() => session.close());
+  // After choosing, the data is read again just as a saved pipeline would read it, which makes the two runs equal.
+  const { pipeline, queried } = await complete(session, given, source, run)
+    .then(async (pipeline) => ({ pipeline, queried: await queryData(session, pipeline, source, run) }))
+    .finally(() => session.close());
   const { table, plan, loaded } = await withTestData(pipeline, source, queried, run);
   const data = await run.step('split', 'Deriving features', () => buildDataset(pipeline, plan, loaded));
   const broken = { count: table.rows.rejected, examples: table.examples };

@@ -4,7 +4,7 @@ import type { Dataset } from '../data/dataset.ts';
 import type { ValueColumn } from '../data/order.ts';
 import { type RowList, thinRows } from '../data/rows.ts';
 import { isLinear } from '../learners/index.ts';
-import { DEFAULT_MODEL, DEFAULTS } from '../pipeline/types.ts';
+import { DEFAULTS } from '../pipeline/types.ts';
 import type { Factor, Term } from '../plan/terms.ts';
 import { categoriesOf, summarize } from './statistics.ts';
 import { vocabularyOf, wordStages } from './words.ts';
@@ -44,7 +44,7 @@ class StageFitter {
     private readonly rows: RowList,
   ) {
     this.invalid = data.pipeline.features.handleInvalid ?? 'keep';
-    this.boosted = data.pipeline.model.type === DEFAULT_MODEL;
+    this.boosted = data.pipeline.model.type === 'boosted-trees';
   }
 
   outputOf({ column, kind }: Factor, term: Term, dropLast: boolean): string {

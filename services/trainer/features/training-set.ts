@@ -68,5 +68,7 @@ export function buildTrainingSet(data: Dataset, stages: FeatureStages, rows: Row
     labels: pickNumbers(data.labels, rows),
     classes: data.task.task === 'classification' ? data.task.classes.length : undefined,
     weights: fitWeights(data, rows),
+    time: data.split.byTime ? pickNumbers(data.split.keys, rows) : undefined,
+    groups: data.by.length > 0 ? pickNumbers(data.split.keys, rows) : undefined,
   };
 }

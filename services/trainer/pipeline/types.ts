@@ -66,7 +66,7 @@ export interface Pipeline extends EvaluationSettings {
 
 export const DEFAULTS = { test: 0.2, seed: 0, folds: 3, trials: 10, numFeatures: 2 ** 18 };
 
-export const DEFAULT_MODEL = 'boosted-trees' as ModelType;
+export const DEFAULT_MODEL: ModelType = 'boosted-trees';
 
 /** The task that the model's type or loss allows, if it allows only one. */
 export function taskOfModel(model: Pipeline['model']): TaskName | undefined {
@@ -80,6 +80,13 @@ export function taskOf(pipeline: Pipeline): TaskName | undefined {
 
 export function namesFeatures({ numeric, categorical, text, formula }: FeatureSettings): boolean {
   return (numeric ?? categorical ?? text ?? formula) !== undefined;
+}
+
+/** `pipeline`, reading its files from where `other` does. */
+export function withPathsOf(pipeline: Pipeline, other: Pipeline): Pipeline {
+  const testData = other.split?.testData;
+  const split = testData === undefined ? pipeline.split : { ...pipeline.split, testData };
+  return { ...pipeline, data: { ...pipeline.data, path: other.data.path }, ...(split && { split }) };
 }
 
 export function seedOf(pipeline: Pipeline): number {

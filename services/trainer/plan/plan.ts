@@ -9,7 +9,7 @@ import { parseExpression, referencedColumns } from '../../../shared/table/expres
 import { identifier, type Session } from '../../../shared/table/index.ts';
 import { isLinear, type ModelSpec } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';
-import { DEFAULT_MODEL, type Pipeline } from '../pipeline/types.ts';
+import type { Pipeline } from '../pipeline/types.ts';
 import { Columns, type KnownColumn, sourcesOf } from './columns.ts';
 import { columnsOfKind, type Features, resolveFeatures } from './terms.ts';
 import { inSetting, isPlainName } from './wanted.ts';
@@ -155,7 +155,7 @@ export async function planTraining(session: Session, pipeline: Pipeline, table: 
   ).stages as DeriveStage[];
   const declared = declaredInputs(fields, derive, features);
   // Models of Spark's types have always had their inputs in the order of their features.
-  const inputs = pipeline.model.type === DEFAULT_MODEL ? inDataOrder(declared, available) : declared;
+  const inputs = pipeline.model.type === 'boosted-trees' ? inDataOrder(declared, available) : declared;
   return { ...features, ...values, inputs, derive, keep: keptColumns(pipeline, fields) };
 }
 

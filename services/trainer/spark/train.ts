@@ -4,7 +4,7 @@ import type { Environment } from '../../../shared/store/index.ts';
 import { findFiles } from '../data/read.ts';
 import { refuseOnSpark } from '../evaluation/spark-limits.ts';
 import { accountFor } from '../left-out.ts';
-import { DEFAULT_MODEL, namesFeatures, type Pipeline } from '../pipeline/types.ts';
+import { namesFeatures, type Pipeline } from '../pipeline/types.ts';
 import { recordRun, type TrainingRun, type TrainOptions, type TrainOutcome } from '../run.ts';
 import { registerCandidate } from '../train.ts';
 import { candidateOf, type FinishedJob } from './candidate.ts';
@@ -84,10 +84,10 @@ async function fitOnSpark(pipeline: Pipeline, cluster: Cluster, run: TrainingRun
 }
 
 function requireSparkModel({ model, features }: Pipeline): void {
-  if (model.type === DEFAULT_MODEL) {
+  if (model.type === 'boosted-trees') {
     throw invalid(
       'unsupported_target',
-      `Spark has no ${DEFAULT_MODEL}. Train it with --target local or kubernetes, on a --sample if the data is too large, ` +
+      `Spark has no boosted-trees. Train it with --target local or kubernetes, on a --sample if the data is too large, ` +
         'or set model.type to one that Spark has, such as gbt-classifier or gbt-regressor.',
     );
   }

@@ -1,0 +1,78 @@
+import { numberValue } from '../../../shared/model/frame/convert.ts';
+import { isNumberType, type Scalar } from '../../../shared/model/frame/types.ts';
+import { taskOfMetric } from '../../../shared/model/metrics/index.ts';
+import { percent } from '../../../shared/report/format.ts';
+import type { Session, Source } from '../../../shared/table/index.ts';
+import { checkPipeline } from '../pipeline/check.ts';
+import { namesFeatures, type Pipeline, taskOf } from '../pipeline/types.ts';
+import type { Choices } from '../run.ts';
+import { chooseFeatures } from './features.ts';
+import { findLeaks } from './leaks.ts';
+import { readingFor } from './reading.ts';
+import type { ColumnSummary } from './summary.ts';
+import { type Survey, surveyData } from './survey.ts';
+import { guessTask, type TaskGuess } from './task.ts';
+
+interface Completed extends Choices {
+  warnings: string[];
+}
+
+export function isComplete(pipeline: Pipeline): boolean {
+  return namesFeatures(pipeline.features) && taskOf(pipeline) !== undefined;
+}
+
+function chooseTask(pipeline: Pipeline, { label }: Survey): TaskGuess | undefined {
+  const { positive, classWeights, costs, split, tune } = pipeline;
+  if (taskOf(pipeline) !== undefined) return undefined;
+  if ((positive ?? classWeights ?? costs) !== undefined || split?.stratify) {
+    return { task: 'classification', reason: 'has settings for classes' };
+  }
+  if (tune?.metric) return { task: taskOfMetric(tune.metric), reason: `is tuned for ${tune.metric}` };
+  return guessTask(label);
+}
+
+/** The rarer of two classes; of two equally common ones, the later in sort order. */
+function rarerClass({ type, counts }: ColumnSummary): { value: Scalar; share: number } | undefined {
+  if (counts.size !== 2) return undefined;
+  const [[cell, count], [, other]] = [...counts].sort(([a, first], [b, second]) => first - second || (a < b ? 1 : -1));
+  return { value: isNumberType(type) ? numberValue(type, cell as number) : cell, share: count / (count + other) };
+}
+
+/** Fills in what a pipeline leaves open: the task, and the features with all that goes with them. */
+export async function completePipeline(session: Session, given: Pipeline, source: Source): Promise<Completed> {
+  const survey = await surveyData(session, given, source);
+  const { label } = survey;
+  const guess = chooseTask(given, survey);
+  const pipeline: Pipeline = { ...given, label: survey.labelSetting, ...(guess && { task: guess.task }) };
+  const task = taskOf(pipeline) ?? 'regression';
+  const decisions: string[] = [];
+  if (guess) {
+    const other = task === 'regression' ? 'classification' : 'regression';
+    const open = guess.reason.includes('whole numbers') ? ` (--task ${other} changes this)` : '';
+    decisions.push(`Task: ${task}, since the label ${label.name} ${guess.reason}${open}`);
+  }
+  if (namesFeatures(given.features)) return { pipeline: checkPipeline(pipeline), decisions, warnings: [] };
+
+  if (task === 'classification') {
+    const rarer = given.positive === undefined ? rarerClass(label) : undefined;
+    if (rarer) {
+      pipeline.positive = rarer.value;
+      decisions.push(`Positive class: ${rarer.value}, in ${percent(rarer.share)} of rows (--positive changes this)`);
+    }
+    const { by, time, testData, test } = given.split ?? {};
+    if ((by ?? time ?? testData) === undefined && test !== 0) pipeline.split = { stratify: true, ...given.split };
+  }
+  const chosen = chooseFeatures(pipeline, survey);
+  const { exclude: _, ...featureSettings } = given.features;
+  const derive = { ...given.derive, ...chosen.derive };
+  return {
+    pipeline: checkPipeline({
+      ...pipeline,
+      data: readingFor(pipeline, survey.table, chosen),
+      ...(Object.keys(derive).length > 0 && { derive }),
+      features: { ...chosen.lists, ...featureSettings },
+    }),
+    decisions: [...decisions, ...chosen.decisions],
+    warnings: await findLeaks(label, task, chosen.used),
+  };
+}

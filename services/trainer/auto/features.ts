@@ -1,0 +1,107 @@
+import { invalid } from '../../../shared/base/errors.ts';
+import type { FieldType } from '../../../shared/model/frame/types.ts';
+import { isLinear } from '../learners/index.ts';
+import type { Pipeline } from '../pipeline/types.ts';
+import type { FeatureKind } from '../plan/terms.ts';
+import { type Choice, isUsed, leftOut } from './choice.ts';
+import { chooseForColumn } from './columns.ts';
+import { listNames } from './names.ts';
+import type { ColumnSummary } from './summary.ts';
+import type { Survey } from './survey.ts';
+
+/** Pairs grow with the square of the columns, so only the first few are subtracted from each other. */
+const MAX_TIMES_COMPARED = 4;
+
+export interface ChosenFeatures {
+  lists: Partial<Record<FeatureKind, string[]>>;
+  derive: Record<string, string>;
+  /** Types to declare, by column. */
+  types: Map<string, FieldType>;
+  used: ColumnSummary[];
+  decisions: string[];
+}
+
+/** Gathers features, and gives each derived one a name that nothing else has. */
+class FeatureList {
+  readonly lists: ChosenFeatures['lists'] = {};
+  readonly derive: Record<string, string> = {};
+  private readonly taken: Set<string>;
+
+  constructor(names: readonly string[]) {
+    this.taken = new Set(names.map((name) => name.toLowerCase()));
+  }
+
+  add(name: string, kind: FeatureKind): void {
+    this.lists[kind] ??= [];
+    this.lists[kind].push(name);
+  }
+
+  addDerived(wanted: string, sql: string, kind: FeatureKind): string {
+    let name = wanted;
+    for (let copy = 2; this.taken.has(name.toLowerCase()); copy++) name = `${wanted}_${copy}`;
+    this.taken.add(name.toLowerCase());
+    this.derive[name] = sql;
+    this.add(name, kind);
+    return name;
+  }
+}
+
+function describeChoices(choices: [string, Choice][]): string[] {
+  const plain = (kind: FeatureKind, title: string): string[] => {
+    const names = choices.flatMap(([name, { kinds, reason }]) => (!reason && kinds.includes(kind) ? name : []));
+    return names.length > 0 ? [`${title}: ${listNames(names)}`] : [];
+  };
+  const byReason = new Map<string, string[]>();
+  for (const [name, { reason }] of choices) if (reason) byReason.set(reason, [...(byReason.get(reason) ?? []), name]);
+  return [
+    ...plain('numeric', 'Numbers'),
+    ...plain('categorical', 'Categories'),
+    ...[...byReason].map(([reason, names]) => `${listNames(names)}: ${reason}`),
+  ];
+}
+
+/** The time between two dates, such as a trip's length, is seldom within reach of splits on each. */
+function addIntervals(list: FeatureList, choices: [string, Choice][]): string[] {
+  const times = choices.filter(([, { time }]) => time !== undefined).slice(0, MAX_TIMES_COMPARED);
+  return times.flatMap(([from, start], at) =>
+    times.slice(at + 1).map(([to, end]) => {
+      const name = list.addDerived(
+        `${from}_to_${to}`,
+        `(epoch(${end.time}) - epoch(${start.time})) / 86400`,
+        'numeric',
+      );
+      return `${name}: the days from ${from} to ${to}`;
+    }),
+  );
+}
+
+export function chooseFeatures(pipeline: Pipeline, { table, columns, reserved }: Survey): ChosenFeatures {
+  const context = { columns: table.available, linear: isLinear(pipeline.model.type) };
+  const choices = columns.map((column): [string, Choice] => [column.name, chooseForColumn(column, context)]);
+  const used = columns.filter((_, at) => isUsed(choices[at][1]));
+  const decisions = describeChoices([
+    ...choices,
+    ...[...reserved].map(([name, why]): [string, Choice] => [name, leftOut(why)]),
+  ]);
+  if (used.length === 0) {
+    const why =
+      decisions.length > 0
+        ? `${decisions.join('; ')}. To use one, name it, as in --set 'features.numeric=[x]'`
+        : 'the data has only the label';
+    throw invalid('no_features', `No column is left to learn from: ${why}.`);
+  }
+
+  const list = new FeatureList([
+    ...table.available,
+    ...table.fields.map(({ name }) => name),
+    ...Object.keys(pipeline.derive ?? {}),
+  ]);
+  const types = new Map<string, FieldType>();
+  for (const [name, choice] of choices) {
+    for (const kind of choice.kinds) list.add(name, kind);
+    for (const { suffix, sql, kind } of choice.derived ?? []) list.addDerived(`${name}_${suffix}`, sql, kind);
+    if (choice.type && isUsed(choice)) types.set(name, choice.type);
+  }
+  decisions.push(...addIntervals(list, choices));
+  return { lists: list.lists, derive: list.derive, types, used, decisions };
+}

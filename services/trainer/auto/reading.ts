@@ -1,0 +1,30 @@
+import type { FieldType } from '../../../shared/model/frame/types.ts';
+import { nameKey } from '../../../shared/table/columns/bind.ts';
+import type { DataSettings, Table } from '../../../shared/table/index.ts';
+import { type DeclaredColumn, declaredColumns } from '../../../shared/table/settings.ts';
+import type { Pipeline } from '../pipeline/types.ts';
+import type { ChosenFeatures } from './features.ts';
+
+/** `data.columns` with more types. A type that the user declared stands. */
+function withTypes(data: DataSettings, types: ReadonlyMap<string, FieldType>): DataSettings {
+  const columns: DeclaredColumn[] = declaredColumns(data);
+  let changed = false;
+  for (const [name, type] of types) {
+    const own = columns.find((column) => nameKey(column.name) === nameKey(name));
+    if (own?.type) continue;
+    if (own) own.type = type;
+    else columns.push({ name, type });
+    changed = true;
+  }
+  if (!changed) return data;
+  if (Array.isArray(data.columns)) return { ...data, columns: columns.map((own) => (own.type ? own : own.name)) };
+  return { ...data, columns: Object.fromEntries(columns.map(({ name, type }) => [name, type as string])) };
+}
+
+/** The `data` settings under which the chosen columns are read as they were when they were chosen. */
+export function readingFor({ data, prepare }: Pipeline, table: Table, { types }: ChosenFeatures): DataSettings {
+  const settings = { ...data };
+  // `data.columns` describes the raw columns, and these are the result of `prepare`.
+  if (prepare) return settings;
+  return withTypes(settings, new Map([...types].filter(([name]) => table.available.includes(name))));
+}
