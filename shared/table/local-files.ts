@@ -11,20 +11,30 @@ import type { Source, SourceFile } from './types.ts';
 
 const FILES_AT_ONCE = 4;
 
+/** Each session's downloads, by location and version, for a caller that opens one source twice. */
+const downloads = new WeakMap<Session, Map<string, string>>();
+
+/** Windows lets only some users make links. */
+const linkTo = (target: string, path: string): Promise<void> =>
+  symlink(target, path).catch(() => copyFile(target, path));
+
 async function link({ location }: SourceFile, path: string): Promise<void> {
   await access(location, constants.R_OK).catch((error) => {
     throw invalid('unreadable_data', `${location} cannot be read: ${messageOf(error)}`);
   });
-  // Windows lets only some users make links.
-  await symlink(location, path).catch(() => copyFile(location, path));
+  await linkTo(location, path);
 }
 
 /** Gives every file a numbered name in the scratch folder: a link to one on disk, a download of a blob. */
 export async function fetchFiles(session: Session, { files }: Source): Promise<LocalFile[]> {
   const folder = await mkdtemp(join(session.folder, 'input-'));
   const stores = new Map<string, Store>();
+  const downloaded = downloads.get(session) ?? new Map<string, string>();
+  downloads.set(session, downloaded);
   let done = 0;
   async function download({ location, version }: SourceFile, path: string): Promise<void> {
+    const earlier = downloaded.get(`${version} ${location}`);
+    if (earlier) return linkTo(earlier, path);
     const opened = openRemote(location);
     const store = stores.get(opened.store.location) ?? opened.store;
     stores.set(store.location, store);
@@ -32,6 +42,7 @@ export async function fetchFiles(session: Session, { files }: Source): Promise<L
     if ((await store.head(opened.key))?.etag !== version) {
       throw new ForesailError('conflict', 'object_changed', `${location} changed after it was listed. Run again.`);
     }
+    downloaded.set(`${version} ${location}`, path);
     session.progress('Downloading files', ++done, files.length);
   }
   return mapConcurrently(files, FILES_AT_ONCE, async (file, index) => {

@@ -19,7 +19,9 @@ import { adviceOn, firstRejected, requireFewRejected } from './rejected.ts';
 import type { Session } from './session.ts';
 import { declaredColumns, type ReadSettings } from './settings.ts';
 import { requireIntact } from './text/bytes.ts';
+import type { TextFile } from './text/text-file.ts';
 import type { Source, Table, TableOptions } from './types.ts';
+import { settingsForSheets, sheetAsText } from './workbook/index.ts';
 
 interface TableRequest {
   session: Session;
@@ -158,6 +160,7 @@ async function finish(request: TableRequest, raw: RawTable, csv?: readonly CsvFi
     rowCount: after.rows.read - after.rows.rejected,
     fields: after.fields,
     available: last.columns.map(({ name }) => name),
+    headerless: csv?.[0].layout.headerLines === 0,
     examples,
     notes: [...new Set([...raw.notes, ...last.notes, ...adviceOn(examples)])],
   };
@@ -172,9 +175,14 @@ async function readFiles(request: TableRequest, files: LocalFile[]): Promise<Tab
     ...(options.columns ?? []).flatMap(({ name, aliases = [] }) => [name, ...aliases]),
     ...(request.shaping?.main.names ?? []),
   ];
-  return withCsvFiles(detected.files, settings, expected, (csv, notes) =>
-    finish(request, csvTable(session, csv, settings, notes), csv),
-  );
+  const readText = (texts: readonly TextFile[], given: ReadSettings, earlier: string[]): Promise<Table> =>
+    withCsvFiles(texts, given, expected, (csv, notes) =>
+      finish(request, csvTable(session, csv, settings, [...earlier, ...notes]), csv),
+    );
+  if (detected.format === 'csv') return readText(detected.files, settings, []);
+  const notes: string[] = [];
+  const sheets = await mapConcurrently(files, 1, (file) => sheetAsText(file, settings, session.memoryLimit, notes));
+  return readText(sheets, settingsForSheets(settings), notes);
 }
 
 /** DuckDB knows the files by their names in the scratch folder. */

@@ -99,6 +99,8 @@ export interface Table {
   fields: Field[];
   /** Every column name in the files, or in the result of `prepare`, wanted or not. */
   available: string[];
+  /** Whether the files have no header, so that `available` are the names in `data.columns`, or numbered ones. */
+  headerless?: boolean;
   /** Rows in the files, the rejected among them; empty rows do not count. `read` is before `where` and `prepare`. */
   rows: { read: number; rejected: number };
   /** The first few rejected rows. */

@@ -7,6 +7,7 @@ import { apiPath, type RegistryClient } from '../../../shared/catalog/client/ind
 import type { Job, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
 import { UPLOAD_BLOCK_BYTES, UPLOAD_SCHEME, type UploadListing } from '../../../shared/catalog/jobs/uploads.ts';
 import { isRemote } from '../../../shared/store/index.ts';
+import { deltaLogsOf } from '../../../shared/table/lake/delta-export.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
 import type { JobClient } from './client.ts';
 
@@ -44,6 +45,12 @@ async function upload(registry: RegistryClient, path: string, { progress, signal
       sent += block.length;
       progress('Uploading the data (bytes)', sent, total);
     }
+    listing.files.push({ name, blocks });
+  }
+  for (const { name, text } of deltaLogsOf(files)) {
+    const [bytes, blocks] = [Buffer.from(text), [] as string[]];
+    for (let at = 0; at < bytes.length; at += UPLOAD_BLOCK_BYTES)
+      blocks.push(await sendBlock(registry, bytes.subarray(at, at + UPLOAD_BLOCK_BYTES)));
     listing.files.push({ name, blocks });
   }
   return UPLOAD_SCHEME + (await sendBlock(registry, Buffer.from(JSON.stringify(listing))));

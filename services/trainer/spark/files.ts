@@ -3,12 +3,15 @@ import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { invalid } from '../../../shared/base/errors.ts';
 import { type Environment, hadoopUrl, isRemote } from '../../../shared/store/index.ts';
-import { detectLayout } from '../../../shared/table/formats/csv-layout.ts';
+import { nameKey, repeatedKeys } from '../../../shared/table/columns/bind.ts';
+import { detectLayouts } from '../../../shared/table/formats/csv-layout.ts';
+import { sampleRows } from '../../../shared/table/formats/csv-sample.ts';
 import { detectFormat } from '../../../shared/table/formats/detect.ts';
-import { withPartitions } from '../../../shared/table/formats/partitions.ts';
+import { partitionsOf, withPartitions } from '../../../shared/table/formats/partitions.ts';
 import type { LocalFile } from '../../../shared/table/formats/raw-table.ts';
 import {
   literal,
+  missingText,
   type ReadSettings,
   type Session,
   type Source,
@@ -79,14 +82,42 @@ function spansLines(text: string, { delimiter, quote }: Pick<FileGroup, 'delimit
 }
 
 function csvGroups(files: TextFile[], settings: ReadSettings, expected: readonly string[]): Omit<FileGroup, 'paths'>[] {
-  const first = detectLayout(files[0], settings, expected, []);
-  return files.map((file, at) => {
-    const hints = { ...settings, header: first.headerLines > 0 };
-    const { skip, headerLines, totals, ...layout } = at === 0 ? first : detectLayout(file, hints, first.names, []);
-    if (headerLines > 1) throw unsupported(file, 'has a header of several lines');
-    const preamble = file.head.split('\n', skip + headerLines);
-    return { ...PLAIN, ...layout, preamble, header: headerLines > 0 ? preamble[skip] : null, totals: totals ?? null };
-  });
+  const wanted = new Set(expected.map(nameKey));
+  return detectLayouts(files, settings, expected, []).map(
+    ({ skip, headerLines, delimiter, quote, names, units, totals }, at) => {
+      const file = files[at];
+      const lines = file.head.split('\n');
+      const preamble = lines.slice(0, skip + headerLines);
+      if (spansLines(preamble.join('\n'), { delimiter, quote }))
+        throw unsupported(file, 'has a header or a title of several lines');
+      // The driver finds a column by its name in lower case.
+      const repeated = [...repeatedKeys(names)].find((key) => wanted.has(key));
+      if (repeated) throw unsupported(file, `has two columns named "${repeated}", letter case aside`);
+      const header = headerLines > 0 ? preamble[skip] : null;
+      // The driver leaves out the preamble's lines wherever they stand.
+      if (units) preamble.push(lines[sampleRows(lines, preamble.length, { delimiter, quote })[0].above]);
+      return { ...PLAIN, delimiter, quote, names, preamble, header, totals: totals ?? null };
+    },
+  );
+}
+
+/** The driver reads partition values as text from the folders' names, so those must say what a Delta table's log says. */
+function partitionNames(files: readonly SourceFile[]): string[] {
+  const names = new Set(withPartitions([], files).map(({ name }) => name));
+  for (const file of files) {
+    const folders = partitionsOf(file.location);
+    for (const [name, value] of Object.entries(file.delta?.partition ?? {})) {
+      if (!folders.has(name) || (folders.get(name) || null) !== value)
+        throw unsupported(file, `is in a Delta table whose folders do not give its partition values`);
+      if (value !== null && (value !== value.trim() || missingText(name, {}).includes(value)))
+        throw unsupported(
+          file,
+          `is in a Delta table with the partition value "${value}", which would be trimmed or taken for missing`,
+        );
+      names.add(name);
+    }
+  }
+  return [...names];
 }
 
 async function surveyText(
@@ -149,6 +180,7 @@ export async function surveyFiles(
 ): Promise<FileSurvey> {
   const seen = isRemote(source.location) ? firstFiles(source.files) : source.files;
   const detected = await detectFormat(await fetchFiles(session, sourceOf(source.location, seen)), settings);
+  if (detected.format === 'xlsx') throw unsupported(seen[0], 'is an Excel workbook or another zip archive');
   const { layouts, copies, complete } =
     detected.format === 'parquet'
       ? { layouts: [], copies: [] as SourceFile[], complete: false }
@@ -170,7 +202,7 @@ export async function surveyFiles(
   return {
     format: detected.format,
     groups: [...groups.values()],
-    partitions: withPartitions([], source.files).map(({ name }) => name),
+    partitions: partitionNames(source.files),
     writtenByDuckdb: detected.format === 'parquet' && (await anyByDuckdb(session, detected.files)),
     sample: sourceOf(source.location, copies),
     complete: complete && copies.length === source.files.length,

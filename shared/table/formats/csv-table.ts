@@ -35,6 +35,18 @@ function faultOf(layout: CsvLayout, headerRepeats: boolean): string {
   return faults.length > 0 ? `CASE ${faults.join(' ')} END` : 'NULL::VARCHAR';
 }
 
+function requireComputed(files: readonly CsvFile[], column: number, name: string): void {
+  for (const { location, sheet } of files) {
+    const cell = sheet?.uncomputed.get(column);
+    if (!cell) continue;
+    const advice = 'Open the workbook in a spreadsheet program and save it, which stores the results.';
+    throw invalid(
+      'unreadable_data',
+      `In ${location}, column "${name}" has formulas that were never computed, as in ${cell}. ${advice}`,
+    );
+  }
+}
+
 /** Files may order and spell their columns differently, as long as each has those in use. */
 export function csvTable(
   session: Session,
@@ -59,6 +71,7 @@ export function csvTable(
     const cells = [...known]
       .filter(([, column]) => used.includes(column))
       .map(([id, { name, sql, mayBeAbsent }]) => {
+        requireComputed(members, ids.indexOf(id), name);
         if (ids.includes(id)) return `r${ids.indexOf(id)} AS ${sql}`;
         if (mayBeAbsent) return `NULL::VARCHAR AS ${sql}`;
         throw invalid('missing_column', `${location} lacks the column "${name}", which other files have.`);
@@ -103,8 +116,8 @@ export function csvTable(
     ),
     scan: (used, file) => (file === undefined ? scanAll(used, false) : `(${select([files[file]], file, used, false)})`),
     survey,
-    locate(file, marks) {
-      const { layout } = files[file];
+    async *locate(file, marks) {
+      const { layout, sheet } = files[file];
       const preamble = layout.skip + layout.headerLines;
       // With one column, a blank line is scanned as a row with a missing value.
       const shape = {
@@ -117,7 +130,8 @@ export function csvTable(
         session,
         `SELECT record, "column", reason, NULL FROM ${UNREAD} WHERE file = ${file} ORDER BY record`,
       );
-      return locateInText(files[file], shape, marks, unread);
+      for await (const row of locateInText(files[file], shape, marks, unread))
+        yield sheet ? { ...row, line: sheet.rowAt(row.line) } : row;
     },
   };
 }

@@ -4,7 +4,7 @@ import { literal } from '../sql.ts';
 import type { SourceFile } from '../types.ts';
 import type { RawColumn } from './raw-table.ts';
 
-const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+export const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 /** SQL types by Delta type. Any other type is text, where it is a partition or no file holds it yet. */
 const DELTA_TYPES: Record<string, string> = {

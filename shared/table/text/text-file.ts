@@ -16,6 +16,13 @@ export interface TextFile extends LocalFile {
   tail: string;
   /** Whether its start already shows that DuckDB cannot read it as it is. */
   untidy: boolean;
+  /** Set if the text was made from a workbook's sheet. */
+  sheet?: {
+    /** The sheet's row for a line of the text. */
+    rowAt(line: number): number;
+    /** By column, the address of a formula that has no result. */
+    uncomputed: ReadonlyMap<number, string>;
+  };
 }
 
 /** What is enough of a file, or of a request's body, to detect its layout. */
