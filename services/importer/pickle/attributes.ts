@@ -161,6 +161,21 @@ export class Attributes {
     return Array.from({ length: height }, (_, row) => Array.from(cells.subarray(row * width, (row + 1) * width)));
   }
 
+  /** A list of matrices, each with the given number of rows. */
+  matrices(key: string, rows?: number): number[][][] {
+    const items = this.list(key);
+    const cells = items.reduce<number>((count, item) => count + (item instanceof NdArray ? item.size : 0), 0);
+    checkMemory(this.place, cells * HEAP_BYTES.perValue);
+    return items.map((item) => new Attributes(this.place, new Map([[key, item]])).matrix(key, rows));
+  }
+
+  /** One field of an array of records. */
+  field(key: string, name: string): Float64Array {
+    return this.read(key, `records with the field "${name}"`, (value) =>
+      value instanceof NdArray ? value.field(name)?.numbers() : undefined,
+    );
+  }
+
   dict(key: string): PyDict {
     return this.read(key, 'a dict', (value) =>
       value instanceof PyObject ? value.entries : value instanceof Map ? value : undefined,
