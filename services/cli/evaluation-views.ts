@@ -1,7 +1,7 @@
 import type { Findings, LearningCurve, OverTime } from '../../shared/model/metrics/run-report.ts';
 import type { CalibrationBin } from '../../shared/model/metrics/types.ts';
 import { classTable, classText, type TextTable, thresholdTable, verdictsOf } from '../../shared/report/findings.ts';
-import { figure, percent, score, valueText } from '../../shared/report/format.ts';
+import { DAY_MS, figure, percent, score, valueText } from '../../shared/report/format.ts';
 import type { TrainResult } from '../trainer/index.ts';
 import { formatTable } from './output.ts';
 import { cell, sparkline } from './report-views.ts';
@@ -41,10 +41,11 @@ function curveText({ by, loss, points, chosen }: LearningCurve): string {
   return `${side} ${loss} by ${by}: ${steps.map(({ at, train, heldOut }) => `${score(heldOut ?? train)} at ${figure(at)}`).join(', ')}`;
 }
 
-function overTimeText({ type, periods }: OverTime): string {
+function overTimeText({ type, step, periods }: OverTime): string {
+  const precision = type === 'timestamp' && step >= DAY_MS ? 'date' : type;
   const tested = periods.filter(({ heldOut }) => heldOut);
   const shown = tested.length > 0 ? tested : periods;
-  const [first, last] = [shown[0], shown[shown.length - 1]].map(({ from }) => valueText({ type }, from));
+  const [first, last] = [shown[0], shown[shown.length - 1]].map(({ from }) => valueText({ type: precision }, from));
   const errors = shown.map(({ error }) => error);
   return `${first} ${sparkline(errors)} ${last} (${score(Math.min(...errors))} to ${score(Math.max(...errors))})`;
 }

@@ -1,5 +1,11 @@
 import type { Comparison } from '../../shared/report/comparison.ts';
-import { type ColumnProfile, type DataProfile, isTime, type LabelProfile } from '../../shared/report/data-profile.ts';
+import {
+  type ColumnProfile,
+  type DataProfile,
+  FEW_ROWS,
+  isTime,
+  type LabelProfile,
+} from '../../shared/report/data-profile.ts';
 import {
   counted,
   duration,
@@ -14,8 +20,6 @@ import { formatTable } from './output.ts';
 
 const BLOCKS = '▁▂▃▄▅▆▇█';
 const SPARK_WIDTH = 20;
-/** As a share of the largest group. */
-const SMALL_GROUP = 0.01;
 
 /** One short line of a user's text, with nothing in it that a terminal would act on. */
 export function cell(text: string, most = 32): string {
@@ -71,8 +75,13 @@ function describeLabel({ name, classes, positive, overall, relations }: LabelPro
   const at = classes ? (positive === undefined ? overall.indexOf(Math.max(...overall)) : classes.indexOf(positive)) : 0;
   const text = classes ? percent : figure;
   const lines = relations.map(({ column, strength, groups }) => {
-    // The extremes are otherwise those of the smallest groups, by chance.
-    const least = Math.max(...groups.map(({ count }) => count)) * SMALL_GROUP;
+    const least = Math.min(
+      FEW_ROWS,
+      ...groups
+        .map(({ count }) => count)
+        .sort((a, b) => b - a)
+        .slice(0, 2),
+    );
     const ranked = groups.filter(({ count }) => count >= least).sort((a, b) => a.values[at] - b.values[at]);
     const ends = ranked.length > 1 ? [ranked[0], ranked[ranked.length - 1]] : [];
     return [

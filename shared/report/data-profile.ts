@@ -68,6 +68,9 @@ export interface ScatterPlot {
   omitted: number;
 }
 
+/** The label's mean over a group with fewer rows than this is mostly chance. */
+export const FEW_ROWS = 10;
+
 /** How one column bears on the label. */
 export interface Relation {
   column: string;

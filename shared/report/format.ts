@@ -1,5 +1,7 @@
 import type { FieldType } from '../model/frame/types.ts';
 
+export const DAY_MS = 86_400_000;
+
 /** Five significant digits at most, with an exponent only for extremes. Whole numbers keep every digit. */
 export function figure(value: number | null | undefined): string {
   if (typeof value !== 'number' || !Number.isFinite(value)) return '';
@@ -34,7 +36,7 @@ export function duration(seconds: number): string {
 
 /** A length of time that is a whole number of some unit, from milliseconds: `1 hour`, `2 weeks`. */
 export function stepText(milliseconds: number): string {
-  const units = { week: 604_800_000, day: 86_400_000, hour: 3_600_000, minute: 60_000, second: 1000 };
+  const units = { week: 7 * DAY_MS, day: DAY_MS, hour: 3_600_000, minute: 60_000, second: 1000 };
   const [unit, size] = Object.entries(units).find(([, size]) => milliseconds % size === 0) ?? ['second', 1000];
   return counted(milliseconds / size, unit);
 }

@@ -4,7 +4,7 @@ import { type Content, html } from './html.ts';
 import { section, table } from './parts.ts';
 
 /** The tables of classes and thresholds. */
-export function findingSections(findings: Findings): Content {
+export function findingSections(findings: Findings): Content[] {
   return findingTables(findings).map(({ title, note, head, rows }) => {
     const lines = rows.map(({ cells: [name, ...cells], mark }) => [
       html`${name}${mark && html` <strong class="tag">${mark}</strong>`}`,

@@ -3,6 +3,7 @@ import { relationChart } from '../../../shared/report/charts/relation.ts';
 import {
   type ColumnProfile,
   type DataProfile,
+  FEW_ROWS,
   isTime,
   type LabelProfile,
 } from '../../../shared/report/data-profile.ts';
@@ -31,7 +32,11 @@ const MAX_RELATIONS = 60;
 function labelSection(label: LabelProfile): Content {
   const { name, classes, positive, relations } = label;
   const shown =
-    positive === undefined ? (classes ? "each class's share" : `the mean of ${name}`) : `the share of ${positive}`;
+    positive === undefined
+      ? classes
+        ? "each class's share"
+        : `the mean of ${name}`
+      : `the share of rows where ${name} is ${positive}`;
   const line = classes && positive === undefined ? '' : ' The dashed line is that of all rows.';
   const drawn = relations.filter(({ groups }) => groups.length > 1).slice(0, MAX_RELATIONS);
   const cards = drawn.map((relation) =>
@@ -40,7 +45,7 @@ function labelSection(label: LabelProfile): Content {
   const rest = relations.filter((relation) => !drawn.includes(relation)).map(({ column }) => column);
   return section(
     `What bears on ${name}`,
-    `Each chart gives ${shown} by the values of one column, the strongest first.${line} The figure is the share of the label's variance that the column explains by itself.`,
+    `Each chart gives ${shown}, by the values of one column.${line} Pale groups have under ${FEW_ROWS} rows. Columns are ranked by the share of the label's variance that each explains by itself.`,
     grid(cards, 'small'),
     rest.length > 0 && html`<p>Not drawn, as they explain the least: ${rest.join(', ')}.</p>`,
   );

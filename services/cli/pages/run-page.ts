@@ -136,11 +136,13 @@ function resultSections(run: RunRecord, report: RunReport): Content {
     ...evaluationCharts(report),
     ...(report.importance.length > 0 ? [importanceChart(report.importance)] : []),
   ];
+  const [classes, thresholds] = findingSections(report);
   return [
     headline(run, report),
     metricsSection(report),
+    classes,
     section('Predictions', '', grid(charts.map((chart) => chartCard(chart)))),
-    findingSections(report),
+    thresholds,
     report.tuning && tuningSection(report.tuning),
     rejectedSection(report.rejected),
   ];

@@ -1,6 +1,7 @@
 import type { Field } from '../../../shared/model/frame/types.ts';
 import { type Outcomes, positiveIndex, type Target } from '../../../shared/model/metrics/index.ts';
 import type { OverTime, Period } from '../../../shared/model/metrics/run-report.ts';
+import { DAY_MS } from '../../../shared/report/format.ts';
 import { roundStep } from '../explore/bins.ts';
 
 /** `time` is as a column stores it: days for dates, and microseconds for timestamps. */
@@ -11,7 +12,6 @@ export interface TimedOutcomes extends Outcomes {
 const MAX_PERIODS = 120;
 /** With fewer rows in a period, a share of them is mostly noise. An amount can be drawn row by row. */
 const MIN_CLASSIFIED_ROWS = 20;
-const DAY_MS = 86_400_000;
 const MILLISECONDS: Record<OverTime['type'], number> = { date: DAY_MS, timestamp: 1e-3, double: 1 };
 /** Each divides a day, so that a daily cycle does not beat against the periods. */
 const CLOCK_STEPS = [1, 10, 60, 600, 3600, 6 * 3600, 24 * 3600].map((seconds) => seconds * 1000);
@@ -66,7 +66,9 @@ export function overTimeOf(target: Target, column: Field, train: TimedOutcomes, 
   const rows = train.rows + (test?.rows ?? 0);
   const count = Math.min(MAX_PERIODS, target.task === 'regression' ? rows : Math.max(5, rows / MIN_CLASSIFIED_ROWS));
   const step = stepFor(Math.max(span / count, column.type === 'integer' ? 1 : 0), type);
-  const origin = ranges[1][0];
+  // Periods start on the hour or at midnight, as a piece of a day would stand out from whole ones.
+  const unit = Math.min(step, DAY_MS);
+  const origin = type === 'double' ? ranges[1][0] : Math.floor(ranges[1][0] / unit) * unit;
   const startOf = (time: number): number =>
     origin + Math.floor((time * MILLISECONDS[type] - origin) / step + 1e-9) * step;
   const periods = [

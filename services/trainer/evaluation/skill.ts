@@ -50,6 +50,15 @@ function tracksLabel({ points }: Residuals): boolean {
   return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y)) > LIKELY / Math.sqrt(points.length);
 }
 
+/** Whether the mean of the classes' recalls is above a guess's. Class weights buy it with accuracy and log loss. */
+function findsEveryClass({ perClass = [] }: RunReport, rows: number): boolean {
+  const tested = perClass.filter(({ support }) => support > 0);
+  const [chance, total] = [1 / tested.length, sum(tested.map(({ support }) => support))];
+  const noise =
+    chance * Math.sqrt(sum(tested.map(({ support }) => (chance * (1 - chance) * total) / (rows * support))));
+  return chance * sum(tested.map(({ recall }) => recall)) - chance > Math.max(MIN_SKILL, CERTAIN * noise);
+}
+
 /** `aimsAtMean` is false for a model of a median or another quantile, which a squared error would misjudge. */
 export function beatsNaive(report: RunReport, skill: Skill, rows: number, aimsAtMean: boolean): boolean {
   const own = ownMetrics(report);
@@ -60,6 +69,7 @@ export function beatsNaive(report: RunReport, skill: Skill, rows: number, aimsAt
   // By luck, a fit to noise gains about one part in as many as there are rows.
   if (skill.metric !== 'areaUnderROC' && gain > MIN_SKILL + 3 / rows) return true;
   if (skill.metric === 'r2') return false;
+  if (skill.metric === 'accuracy' && findsEveryClass(report, rows)) return true;
   return skill.of(own) > Math.max(MIN_SKILL, skill.noise * (gain > 0 ? LIKELY : CERTAIN));
 }
 

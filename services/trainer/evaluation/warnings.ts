@@ -85,7 +85,7 @@ function gapWarning(report: RunReport, skill: Skill, evidence: Evidence): string
   const { train, test = {} } = report.metrics;
   const [before, after] = [skill.of(train), skill.of(test)];
   const exceeds = ({ lost, kept }: typeof OTHER_GAP): boolean =>
-    before - after > Math.max(lost, 2 * skill.noise) && after < kept * before;
+    before > lost && before - after > Math.max(lost, 2 * skill.noise) && after < kept * before;
   if (!exceeds(EXPLAINED_GAP)) return undefined;
   const gap = `Train and test are far apart: ${skill.metric} is ${score(train[skill.metric])} on the training rows and ${score(test[skill.metric])} on the test rows.`;
   const suspect = suspectsOf(report, evidence)[0] ?? labelSuspect(report, evidence);
@@ -94,7 +94,12 @@ function gapWarning(report: RunReport, skill: Skill, evidence: Evidence): string
   if (!exceeds(skill.metric === 'areaUnderROC' ? RANKING_GAP : OTHER_GAP)) return undefined;
   const [top] = report.importance;
   const leaning = top?.importance ? ` It leans most on ${quoteValue(top.feature)} (${percent(top.importance)}).` : '';
-  return `${gap} The model has learnt its training rows by heart.${leaning} Try a smaller model or more rows.`;
+  const { time, testData } = evidence.pipeline.split ?? {};
+  const cause =
+    (time ?? testData) === undefined
+      ? 'The model has learnt its training rows by heart, so try a smaller one or more rows.'
+      : 'Either the model has learnt its training rows by heart, or the label follows other rules in the test rows.';
+  return `${gap} ${cause}${leaning}`;
 }
 
 /** A test file can differ in units or spelling, and still be ranked well. Time is expected to move on. */
@@ -116,7 +121,7 @@ export function modelWarnings(report: RunReport, rows: Record<'train' | 'test', 
   const apart = (skill && gapWarning(report, skill, evidence)) ?? testFileWarning(report, evidence);
   const oneClass =
     report.classes?.length === 2 && !skill
-      ? `The test rows lack one of the two classes, so they cannot show how well the model tells them apart. Hold out more rows, or set split.stratify.`
+      ? 'The test rows lack one of the two classes, so they cannot show how well the model tells them apart.'
       : undefined;
   return [...warnings, ...[apart, oneClass].flatMap((warning) => warning ?? [])];
 }

@@ -1,5 +1,6 @@
 import type { FieldType } from '../../../shared/model/frame/types.ts';
 import { isTime } from '../../../shared/report/data-profile.ts';
+import { DAY_MS } from '../../../shared/report/format.ts';
 
 export interface Spread {
   min: number;
@@ -16,7 +17,6 @@ export interface Bins {
 }
 
 const MAX_BINS = 40;
-const DAY_MS = 86_400_000;
 const CLOCK_STEPS = [1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 12 * 3600].map((seconds) => seconds * 1000);
 
 /** The next of 1, 2, 5, 10, 20 and so on. */

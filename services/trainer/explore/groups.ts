@@ -1,5 +1,5 @@
 import { type ColumnProfile, isTime } from '../../../shared/report/data-profile.ts';
-import { valueText } from '../../../shared/report/format.ts';
+import { DAY_MS, valueText } from '../../../shared/report/format.ts';
 import { isAmount } from './choose.ts';
 import { number, quantiles, type Sheet } from './columns.ts';
 import { groupName } from './pairs.ts';
@@ -30,7 +30,7 @@ async function rangesOf(sheet: Sheet, profile: ColumnProfile, sums: string, labe
     `SELECT min(${column}) AS least, max(${column}) AS most, count(*) AS count, ${sums} AS sums
      FROM ${labelled} GROUP BY ${passed.join(' + ')} ORDER BY least NULLS LAST`,
   );
-  const days = isTime(profile.type) && cuts[1] - cuts[0] >= 86_400_000;
+  const days = isTime(profile.type) && cuts[1] - cuts[0] >= DAY_MS;
   const text = (value: number): string => valueText(days ? { type: 'date' } : profile, value);
   return found.map(({ least, most, ...own }) => ({
     group: least === null ? '(missing)' : [...new Set([least, most].map(text))].join(' to '),

@@ -96,7 +96,8 @@ export function learningCurveChart({ by, loss, points, chosen }: LearningCurve):
         by === 'rows'
           ? {
               label: 'Training rows',
-              type: 'log',
+              // A log scale would leave some of these ticks without a label.
+              type: 'symlog',
               ticks: points.map(({ at }) => at),
               tickFormat: figure,
               inset: 12,

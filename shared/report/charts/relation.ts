@@ -1,79 +1,80 @@
 import * as Plot from '@observablehq/plot';
-import type { LabelProfile, Relation } from '../data-profile.ts';
+import { FEW_ROWS, type LabelProfile, type Relation } from '../data-profile.ts';
 import { classText } from '../findings.ts';
 import { counted, figure, percent } from '../format.ts';
 import { ACCENT, type Chart, categoryAxis, INK, MUTED, seriesColor, tickText } from './chart.ts';
 
-const WIDTH = 380;
+type Group = Relation['groups'][number];
 
-/** The label in each group of a column's rows: the share of one class, the shares of several, or its mean. */
-export function relationChart({ classes, positive, overall, name }: LabelProfile, { column, groups }: Relation): Chart {
+const y = (_: unknown, at: number): number => at;
+const opacityOf = ({ count }: Group): number => (count < FEW_ROWS ? 0.4 : 1);
+
+/** A row for each group, with `note` to its right. */
+function rowOptions(groups: Group[], note: (group: Group) => string, own: Chart['options']): Chart['options'] {
   const { scale, room } = categoryAxis(
     groups.map(({ group }) => group),
-    20,
+    24,
   );
-  const y = (_: unknown, at: number): number => at;
-  const frame = {
-    width: WIDTH,
+  const notes = Plot.text(groups, { y, text: note, frameAnchor: 'right', textAnchor: 'start', dx: 8 });
+  return {
+    width: 400,
     height: groups.length * 22 + 30,
     marginTop: 4,
     marginBottom: 26,
     marginLeft: room,
-    marginRight: 68,
+    marginRight: categoryAxis(groups.map(note)).room,
     y: { ...scale, padding: 0.25 },
-    color: { type: 'identity' as const },
+    color: { type: 'identity' },
+    opacity: { type: 'identity' },
+    ...own,
+    marks: [...(own.marks ?? []), notes],
   };
-  const counts = Plot.text(groups, {
-    y,
-    text: ({ count }) => `n = ${tickText(count)}`,
-    frameAnchor: 'right',
-    textAnchor: 'start',
-    dx: 8,
-    fillOpacity: 0.75,
-    fontSize: 11,
-  });
-  const shares = { label: null, ticks: 4, tickFormat: percent };
-  if (classes && positive === undefined) {
-    const parts = groups.flatMap(({ group, values }, at) =>
-      values.map((share, series) => ({
-        at,
-        share,
-        fill: seriesColor(series),
-        title: `${group}: ${percent(share)} ${classes[series]}`,
-      })),
-    );
-    return {
-      title: column,
-      legend: classes.map((value, series) => ({ label: classText(value), series })),
-      options: {
-        ...frame,
-        x: { ...shares, ticks: [0, 0.5, 1] },
-        marks: [Plot.barX(parts, { x: 'share', y: 'at', fill: 'fill', title: 'title' }), counts],
-      },
-    };
-  }
-  const shown = classes?.indexOf(positive ?? '') ?? 0;
-  const x = ({ values }: Relation['groups'][number]): number => values[shown];
-  const text = classes ? percent : figure;
-  const title = (own: Relation['groups'][number]): string =>
-    `${own.group}: ${text(x(own))} ${classes ? positive : `mean ${name}`}, over ${counted(own.count, 'row')}`;
-  // A mean need not be near zero, so it is drawn as a dot on a stem from the mean of all rows.
-  const marks = classes
-    ? [Plot.barX(groups, { x, y, fill: ACCENT, rx: 2, title })]
-    : [
-        Plot.ruleY(groups, { y, x1: overall[0], x2: x, stroke: MUTED }),
-        Plot.dot(groups, { x, y, r: 4.5, fill: ACCENT, title }),
-      ];
+}
+
+function classSharesChart(classes: string[], { column, groups }: Relation): Chart {
+  const parts = groups.flatMap((own, at) =>
+    own.values.map((share, series) => ({
+      at,
+      share,
+      fill: seriesColor(series),
+      opacity: opacityOf(own),
+      title: `${own.group}: ${percent(share)} ${classes[series]}`,
+    })),
+  );
   return {
     title: column,
-    options: {
-      ...frame,
-      x: { ...(classes ? shares : { label: null, ticks: 3, tickFormat: tickText, inset: 6 }), grid: true },
-      marks: [
-        ...marks,
-        Plot.ruleX([overall[shown]], { stroke: INK, strokeOpacity: 0.6, strokeDasharray: '3 3' }),
-        counts,
-      ],
-    },
+    legend: classes.map((value, series) => ({ label: classText(value), series })),
+    options: rowOptions(groups, ({ count }) => `n = ${tickText(count)}`, {
+      x: { label: null, ticks: [0, 0.5, 1], tickFormat: percent },
+      marks: [Plot.barX(parts, { x: 'share', y: 'at', fill: 'fill', fillOpacity: 'opacity', title: 'title' })],
+    }),
   };
+}
+
+/** The label in each group of a column's rows: the share of one class, the shares of several, or its mean. */
+export function relationChart({ classes, positive, overall }: LabelProfile, relation: Relation): Chart {
+  if (classes && positive === undefined) return classSharesChart(classes, relation);
+  const { column, groups } = relation;
+  const shown = classes?.indexOf(positive ?? '') ?? 0;
+  const x = ({ values }: Group): number => values[shown];
+  const title = (own: Group): string =>
+    `${own.group}: ${(classes ? percent : figure)(x(own))}, over ${counted(own.count, 'row')}`;
+  const mark = { x, y, fill: ACCENT, fillOpacity: opacityOf, title };
+  const allRows = Plot.ruleX([overall[shown]], { stroke: INK, strokeOpacity: 0.6, strokeDasharray: '3 3' });
+  if (classes) {
+    const note = (own: Group): string => `${percent(x(own))} of ${tickText(own.count)}`;
+    const marks = [Plot.barX(groups, { ...mark, rx: 2 }), allRows];
+    return {
+      title: column,
+      options: rowOptions(groups, note, { x: { label: null, ticks: 2, tickFormat: percent, grid: true }, marks }),
+    };
+  }
+  // A mean need not be near zero, so it is a dot on a stem from the mean of all rows.
+  const marks = [
+    Plot.ruleY(groups, { y, x1: overall[0], x2: x, stroke: MUTED }),
+    Plot.dot(groups, { ...mark, r: 4.5 }),
+    allRows,
+  ];
+  const scale = { label: null, ticks: 2, tickFormat: tickText, inset: 6, grid: true };
+  return { title: column, options: rowOptions(groups, ({ count }) => `n = ${tickText(count)}`, { x: scale, marks }) };
 }
