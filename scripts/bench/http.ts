@@ -2,7 +2,7 @@
 import type { Prediction } from '../../shared/model/pipeline/types.ts';
 import { type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
 import { KEY, type Server, startBare, startMlflow, startMlserver, startScorer } from './servers.ts';
-import { type Finding, figure, median, requireAgreement } from './tools.ts';
+import { type Finding, figure, median, requireAgreement, takeTurns } from './tools.ts';
 import { type Load, wrk } from './wrk.ts';
 
 interface Contender {
@@ -15,26 +15,18 @@ const CHECKED_ROWS = 100;
 
 const describe = ({ perSecond, p99Ms }: Load): string => `${figure(perSecond)}/s, p99 ${figure(p99Ms)} ms`;
 
-/** Takes turns, so that a slow spell of the machine falls on everyone, and gives each one's medians. */
-async function race<Name extends string>(
+async function medianLoads<Name extends string>(
   contenders: Record<Name, Contender>,
-  rounds: number,
+  timed: number,
 ): Promise<Record<Name, Load>> {
-  const entries = Object.entries<Contender>(contenders).map(([name, contender]) => ({
-    name,
-    ...contender,
-    loads: [] as Load[],
-  }));
-  for (let round = 0; round <= rounds; round++) {
-    for (const { server, path, bodies, loads } of entries) loads.push(await wrk(server.url + path, bodies, 3));
-  }
-  const typical = (loads: Load[], key: keyof Load): number => median(loads.slice(1).map((load) => load[key]));
-  return Object.fromEntries(
-    entries.map(({ name, loads }) => [
-      name,
-      { perSecond: typical(loads, 'perSecond'), p99Ms: typical(loads, 'p99Ms') },
-    ]),
-  ) as Record<Name, Load>;
+  const rounds = await takeTurns<Contender, Load>(contenders, { warming: 1, timed }, ({ server, path, bodies }) =>
+    wrk(server.url + path, bodies, 3),
+  );
+  const typical = (loads: Load[]): Load => ({
+    perSecond: median(loads.map((load) => load.perSecond)),
+    p99Ms: median(loads.map((load) => load.p99Ms)),
+  });
+  return Object.fromEntries(rounds.map(([name, loads]) => [name, typical(loads)])) as Record<Name, Load>;
 }
 
 async function stopAll(contenders: Record<string, Contender>): Promise<void> {
@@ -91,7 +83,7 @@ async function besidePythonServers(): Promise<Finding> {
     1e-5,
   );
 
-  const { ours: load, ...peers } = await race(contenders, 3);
+  const { ours: load, ...peers } = await medianLoads(contenders, 3);
   await stopAll(contenders);
   const ratio = load.perSecond / Math.max(...Object.values(peers).map((peer) => peer.perSecond));
   return {
@@ -109,7 +101,7 @@ async function besidePythonServers(): Promise<Finding> {
 async function besideBareNode(model: BenchModel): Promise<Finding[]> {
   const scorer = await ours(model);
   const contenders = { scorer, bare: { ...scorer, server: await startBare() } };
-  const loads = await race(contenders, 7);
+  const loads = await medianLoads(contenders, 7);
   const [readyMs, peakMb] = [scorer.server.readyMs, scorer.server.peakMb()];
   await stopAll(contenders);
   const share = loads.scorer.perSecond / loads.bare.perSecond;
@@ -184,7 +176,7 @@ async function onTwoCores({ name, rows }: BenchModel): Promise<Finding> {
     bodies,
   });
   const contenders = { one: await contender(1), two: await contender(2) };
-  const { one, two } = await race(contenders, 3);
+  const { one, two } = await medianLoads(contenders, 3);
   await stopAll(contenders);
   return {
     work: 'Two processes on two cores, shared with wrk, 32 rows a request',

@@ -11,7 +11,16 @@ import type { Scores } from '../../shared/model/pipeline/types.ts';
 import type { TreesStage } from '../../shared/model/stages/specs.ts';
 import { type Kind, onnxForNode, type Scorer, STRIDES, startPythonPeers } from './kernel-peers.ts';
 import { BATCH_ROWS, type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
-import { type Finding, median, onOneCore, requireAgreement, timeFinding, timeRound, workPath } from './tools.ts';
+import {
+  type Finding,
+  median,
+  onOneCore,
+  requireAgreement,
+  takeTurns,
+  timeFinding,
+  timeRound,
+  workPath,
+} from './tools.ts';
 
 /** Float32 sums over hundreds of trees are good to about this. */
 const FLOAT32_TOLERANCE = 1e-5;
@@ -67,17 +76,11 @@ function exportTrees({ name, draft, rows }: BenchModel): string {
   return folder;
 }
 
-/** Takes turns, so that a slow spell of the machine falls on everyone, and gives each one's median. */
-async function race(kind: Kind, ours: Scorer, peers: Record<string, Scorer>): Promise<Timings> {
-  const scorers = [ours, ...Object.values(peers)];
-  const rounds = scorers.map((): number[] => []);
-  for (let round = 0; round < ROUNDS.warming + ROUNDS.timed; round++) {
-    for (const [at, scorer] of scorers.entries()) rounds[at].push(await scorer.round(kind));
-  }
-  const [own, ...theirs] = rounds.map(
-    (times) => median(times.slice(ROUNDS.warming)) / (kind === 'batch' ? BATCH_ROWS : 1),
-  );
-  return { ours: own, peers: Object.fromEntries(Object.keys(peers).map((name, at) => [name, theirs[at]])) };
+async function medianTimes(kind: Kind, ours: Scorer, peers: Record<string, Scorer>): Promise<Timings> {
+  const rounds = await takeTurns({ ours, ...peers }, ROUNDS, (scorer) => scorer.round(kind));
+  const rows = kind === 'batch' ? BATCH_ROWS : 1;
+  const { ours: own, ...theirs } = Object.fromEntries(rounds.map(([name, times]) => [name, median(times) / rows]));
+  return { ours: own, peers: theirs };
 }
 
 function compare(model: BenchModel, ...peerArgs: string[]): Promise<Record<Kind, Timings>> {
@@ -92,7 +95,7 @@ function compare(model: BenchModel, ...peerArgs: string[]): Promise<Record<Kind,
         const expected = ours.answers.batch.filter((_, at) => answers.batch.length > BATCH_ROWS || at % 2 === 1);
         for (const theirs of Object.values(answers)) requireAgreement(name, theirs, expected, FLOAT32_TOLERANCE);
       }
-      return { batch: await race('batch', ours, peers), single: await race('single', ours, peers) };
+      return { batch: await medianTimes('batch', ours, peers), single: await medianTimes('single', ours, peers) };
     } finally {
       python.stop();
     }

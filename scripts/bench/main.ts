@@ -7,9 +7,19 @@ import { growth } from './growth.ts';
 import { http, scorer } from './http.ts';
 import { kernel } from './kernel.ts';
 import { prepare } from './prepare.ts';
+import { tables } from './tables.ts';
 import { type Finding, workPath } from './tools.ts';
 
-const SECTIONS: Record<string, () => Promise<Finding[]>> = { kernel, http, scorer, batch, fit, prepare, growth };
+const SECTIONS: Record<string, () => Promise<Finding[]>> = {
+  kernel,
+  http,
+  scorer,
+  batch,
+  fit,
+  tables,
+  prepare,
+  growth,
+};
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(SECTIONS, name));

@@ -115,6 +115,22 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+/** Measures the contenders in turns, so that a slow spell of the machine falls on all. Returns each one's timed rounds. */
+export async function takeTurns<Contender, Result>(
+  contenders: Record<string, Contender>,
+  rounds: { warming: number; timed: number },
+  measure: (contender: Contender) => Result | Promise<Result>,
+): Promise<[name: string, results: Result[]][]> {
+  const results = Object.keys(contenders).map((name): [string, Result[]] => [name, []]);
+  for (let round = -rounds.warming; round < rounds.timed; round++) {
+    for (const [name, own] of results) {
+      const result = await measure(contenders[name]);
+      if (round >= 0) own.push(result);
+    }
+  }
+  return results;
+}
+
 export const ROUND_MS = 100;
 
 /** Microseconds for each call, over one round. The clock is read every `stride` calls. */
