@@ -3,7 +3,7 @@ import { LAST_SPLITS, SEARCH, TILE } from './layout.ts';
 import type { LaidTree } from './placement.ts';
 import type { Slot } from './slots.ts';
 import type { Space, Span } from './space.ts';
-import { countTiles, lastSplits, writeTiles } from './tiles.ts';
+import { divideTree, lastSplits, writeTiles } from './tiles.ts';
 import { planWindows } from './windows.ts';
 
 export interface Tiling {
@@ -39,7 +39,8 @@ export function planTiling(
   const windows = planWindows(trees, slots);
   if (windows === undefined) return undefined;
   const firstTile = space.take(0);
-  const starts = trees.map((tree) => space.take(countTiles(tree) * TILE.bytes));
+  // Each tree is divided again when it is written. Keeping a large forest's tiles would raise the peak memory of a load.
+  const starts = trees.map((tree) => space.take(divideTree(tree).length * TILE.bytes));
   space.later((memory) => {
     new Uint8Array(memory.buffer).set(lastSplits(), LAST_SPLITS);
     for (const [at, tree] of trees.entries()) writeTiles(memory, tree, windows.ranges[at], starts[at]);

@@ -8,61 +8,60 @@ import type { ByteRange } from './windows.ts';
 
 const SPLITS = 2 ** TILE_LEVELS - 1;
 
-/** Where a tile starts in its tree, and how many levels it takes. */
+/** Part of a tree as a heap: the children of position p are 2p + 1 and 2p + 2, and the exits follow the splits. */
 interface Tile {
+  /** The place in the tree of its top node. */
   place: number;
-  levels: number;
+  /** Pairs of a position and the place of the split that is there. */
+  splits: number[];
+  /** For each of the 16 exits: the number of the next tile, or `~place` of a leaf. */
+  exits: number[];
 }
 
-/** The first tile takes the odd levels, so that the many at the bottom are full. */
-function firstLevels({ levels }: PlacedTree): number {
-  return levels.length % TILE_LEVELS || TILE_LEVELS;
-}
+/** Divides a tree into tiles. The first takes the odd levels, so that the many at the bottom are full. */
+export function divideTree({ nodes, children, levels }: PlacedTree): Tile[] {
+  // In a tree of two tiles' depth, a leaf within the first gets a tile of its own. Every row then takes two hops, which
+  // the processor can predict.
+  const padsLeaves = Math.ceil(levels.length / TILE_LEVELS) === 2;
+  const tiles: Tile[] = [{ place: 0, splits: [], exits: [] }];
 
-/**
- * Whether a leaf within the first tile gets a tile of its own. In a tree of two tiles' depth every row then takes two
- * hops, which the processor can predict.
- */
-const padsLeaves = ({ levels }: PlacedTree): boolean => Math.ceil(levels.length / TILE_LEVELS) === 2;
+  function fill(tile: Tile, place: number, position: number, level: number): void {
+    const isFirst = tile === tiles[0];
+    if (nodes[place] >= 0 && level < ((isFirst && levels.length % TILE_LEVELS) || TILE_LEVELS)) {
+      tile.splits.push(position, place);
+      fill(tile, children[place], 2 * position + 1, level + 1);
+      fill(tile, children[place] + 1, 2 * position + 2, level + 1);
+      return;
+    }
+    const hops = nodes[place] >= 0 || (isFirst && padsLeaves);
+    const exit = hops ? tiles.push({ place, splits: [], exits: [] }) - 1 : ~place;
+    for (let below = 1 << (TILE_LEVELS - level); below > 0; below--) tile.exits.push(exit);
+  }
 
-export function countTiles(placed: PlacedTree): number {
-  const { levels } = placed;
-  const first = firstLevels(placed);
-  // The first tile has one exit more than it has splits.
-  if (padsLeaves(placed)) return 2 + levels.slice(0, first).flat().length;
-  return levels.reduce(
-    (count, places, level) => count + (level >= first && (level - first) % TILE_LEVELS === 0 ? places.length : 0),
-    1,
-  );
+  for (const tile of tiles) fill(tile, tile.place, 0, 0);
+  return tiles;
 }
 
 /** Writes a tree's tiles, one after another from `start`. `ranges` is by split. */
-export function writeTiles(memory: DataView, placed: LaidTree, ranges: readonly ByteRange[], start: number): void {
-  const { nodes, children, valuesAt } = placed;
-  const tiles: Tile[] = [{ place: 0, levels: firstLevels(placed) }];
-  const addressOf = (index: number): number => start + index * TILE.bytes;
-
-  /** Positions are a heap's: the children of p are 2p + 1 and 2p + 2, and the exits follow the splits. */
-  function fill(index: number, place: number, position: number, level: number): void {
-    const address = addressOf(index);
-    if (nodes[place] >= 0 && level < tiles[index].levels) {
-      const { window, first, count } = ranges[nodes[place]];
+export function writeTiles(memory: DataView, tree: LaidTree, ranges: readonly ByteRange[], start: number): void {
+  const { nodes, valuesAt } = tree;
+  const tiles = divideTree(tree);
+  for (let index = 0; index < tiles.length; index++) {
+    const { splits, exits } = tiles[index];
+    const address = start + index * TILE.bytes;
+    for (let at = 0; at < splits.length; at += 2) {
+      const position = splits[at];
+      const { window, first, count } = ranges[nodes[splits[at + 1]]];
       // A byte is outside the range when, moved so that the range starts at -128, it is above the range's last.
       memory.setUint8(address + TILE.windows + position, window);
       memory.setInt8(address + TILE.shifts + position, -128 - first);
       memory.setInt8(address + TILE.lasts + position, -129 + count);
-      fill(index, children[place], 2 * position + 1, level + 1);
-      fill(index, children[place] + 1, 2 * position + 2, level + 1);
-      return;
     }
-    const hops = nodes[place] >= 0 || (index === 0 && padsLeaves(placed));
-    const exit = hops ? addressOf(tiles.push({ place, levels: TILE_LEVELS }) - 1) : valuesAt(place);
-    const below = 1 << (TILE_LEVELS - level);
-    const firstExit = (position + 1) * below - 1 - SPLITS;
-    for (let at = firstExit; at < firstExit + below; at++) memory.setInt32(address + TILE.exits + 4 * at, exit, true);
+    for (let at = 0; at < exits.length; at++) {
+      const target = exits[at] < 0 ? valuesAt(~exits[at]) : start + exits[at] * TILE.bytes;
+      memory.setInt32(address + TILE.exits + 4 * at, target, true);
+    }
   }
-
-  for (let index = 0; index < tiles.length; index++) fill(index, tiles[index].place, 0, 0);
 }
 
 /** For each way that a tile's top seven splits can answer, the position of the split that decides its last level. */
