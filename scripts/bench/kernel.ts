@@ -4,10 +4,17 @@ import { join } from 'node:path';
 import { openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
 import { readRow } from '../../shared/model/execution/vector.ts';
 import { cellWriter } from '../../shared/model/frame/convert.ts';
-import { allocateColumn, type Field, type Frame } from '../../shared/model/frame/types.ts';
+import {
+  allocateColumn,
+  type Field,
+  type Frame,
+  isNumberColumn,
+  type NumberColumn,
+  type StringColumn,
+} from '../../shared/model/frame/types.ts';
 import { prune } from '../../shared/model/pipeline/prune.ts';
 import { compileTransform } from '../../shared/model/pipeline/transform.ts';
-import type { Scores } from '../../shared/model/pipeline/types.ts';
+import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
 import type { TreesStage } from '../../shared/model/stages/specs.ts';
 import { type Kind, onnxForNode, type Scorer, STRIDES, startPythonPeers } from './kernel-peers.ts';
 import { BATCH_ROWS, type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
@@ -43,17 +50,31 @@ function frameOf(fields: readonly Field[], rows: readonly Record<string, unknown
   return { rows: rows.length, columns: new Map(columns) };
 }
 
+/** Scores any row of `frame` as a scorer does: by filling the one-row columns that the model was bound to. */
+function rowScorer(model: Model, frame: Frame): (row: number) => Scores {
+  const single = frameOf(model.inputs, [{}]).columns;
+  const score = model.bind(single);
+  const pairs = [...frame.columns].map(([name, from]) => ({ from, to: single.get(name) }));
+  const numbers = pairs.filter(({ from }) => isNumberColumn(from)) as Record<'from' | 'to', NumberColumn>[];
+  const strings = pairs.filter(({ from }) => from.type === 'string') as Record<'from' | 'to', StringColumn>[];
+  return (row) => {
+    for (const { from, to } of numbers) {
+      to.values[0] = from.values[row];
+      to.nulls[0] = from.nulls[row];
+    }
+    for (const { from, to } of strings) to.values[0] = from.values[row];
+    return score(0, 1);
+  };
+}
+
 function ourScorer({ draft, rows }: BenchModel): Scorer {
   const { model } = openBundle(sealBundle(draft));
-  // Bound once, as a scorer's columns are.
-  const score = model.bind(frameOf(model.inputs, rows).columns);
+  const frame = frameOf(model.inputs, rows);
+  const [scoreBatch, scoreRow] = [model.bind(frame.columns), rowScorer(model, frame)];
+  const calls = { batch: () => scoreBatch(0, BATCH_ROWS), single: (count: number) => scoreRow(count % BATCH_ROWS) };
   const answersOf = ({ probability }: Scores): number[] => [...(probability ?? [])];
-  const answers = {
-    batch: answersOf(score(0, BATCH_ROWS)),
-    single: rows.flatMap((_, row) => answersOf(score(row, 1))),
-  };
+  const answers = { batch: answersOf(calls.batch()), single: rows.flatMap((_, row) => answersOf(scoreRow(row))) };
   requireAgreement('One row at a time', answers.single, answers.batch, 0);
-  const calls = { batch: () => score(0, BATCH_ROWS), single: (count: number) => score(count % BATCH_ROWS, 1) };
   return { answers, round: (kind) => timeRound(calls[kind], STRIDES[kind]) };
 }
 
