@@ -19,7 +19,8 @@ def kinds(path: Path, *, date_1904: bool) -> None:
     sheet.write_row("B4", ["shop\nname", "day", "at", "opens", "took", "ok", "share", "zip", "twice"])
     formats = [None, "dd/mm/yy", "m/d/yy h:mm", "h:mm AM/PM", "[h]:mm", None, "0%", "00000"]
     rows = {
-        4: ["Köln, Süd", date(2024, 2, 1), datetime(2024, 2, 1, 13, 5, 7), time(9, 30), timedelta(hours=30), True, 0.125, 501],
+        4: ["Köln, Süd", date(2024, 2, 1), datetime(2024, 2, 1, 13, 5, 7), time(9, 30), timedelta(hours=30),
+            True, 0.125, 501],
         6: ['a "b"\nc', date(1999, 12, 31), datetime(2024, 2, 2), time(17), timedelta(minutes=5), False, 1.234, 10001],
         7: ["d", None, None, None, None, None, 1e-7, 2],
         8: ["e", None, None, None, None, None, 0, 3],

@@ -10,6 +10,7 @@ import {
   type Table,
   type Verbatim,
   type WantedColumn,
+  withExactCase,
 } from '../../shared/table/index.ts';
 import { inputColumn, labelColumn } from './frame-scorer.ts';
 import { type LabelPlan, labelColumns, labelSources, planLabel, withLabel } from './labels.ts';
@@ -51,7 +52,7 @@ export async function openInput(
   for (const { info } of models) plans.push(await planLabel(session, info, options.label));
 
   const inputs = models.flatMap(({ model }) =>
-    model.inputs.map((field) => ({ ...wantedInput(field), as: inputColumn(field) })),
+    withExactCase(model.inputs.map((field) => ({ ...wantedInput(field), as: inputColumn(field) }))),
   );
   const columns: WantedColumn[] = [
     ...inputs,

@@ -9,6 +9,7 @@ import {
   resolveSource,
   streamFrames,
   type WantedColumn,
+  withExactCase,
 } from '../../shared/table/index.ts';
 import { readSettings, sharedPrepare, wantedInput } from './reading.ts';
 
@@ -34,12 +35,15 @@ export async function* readRecordBatches(
   const { size, bundle, onRejected, prepare = false } = options;
   const opened = bundle && openBundle(bundle);
   const inputs = opened?.model.inputs ?? options.inputs ?? [];
-  const converted = new Set(inputs.map(({ name }) => name));
-  const kept = (opened?.model.keep ?? []).filter((name) => !converted.has(name));
-  const columns = [
-    ...inputs.map(wantedInput),
-    ...kept.map((name): WantedColumn => ({ name, optional: true, verbatim: 'json' })),
-  ];
+  // SQL cannot hold both "t" and "T", so such inputs go by other names until they are written out.
+  const wanted = withExactCase(inputs.map(wantedInput)).map((column, at) => ({
+    ...column,
+    as: column.exact ? `#input${at}` : undefined,
+  }));
+  const converted = new Map(wanted.map(({ name, as }) => [as ?? name, name]));
+  const names = new Set(converted.values());
+  const kept = (opened?.model.keep ?? []).filter((name) => !names.has(name));
+  const columns = [...wanted, ...kept.map((name): WantedColumn => ({ name, optional: true, verbatim: 'json' }))];
   const settings = opened ? readSettings(opened.info, prepare, options.data) : options.data;
   const sql = prepare ? sharedPrepare(opened ? [opened.info] : []) : undefined;
 
@@ -59,8 +63,9 @@ export async function* readRecordBatches(
         const entries: [string, unknown][] = [];
         for (const [name, column] of frame.columns) {
           const value = cellValue(column, row);
-          if (converted.has(name)) entries.push([name, value]);
-          else if (value !== null) entries.push([name, JSON.parse(value as string)]);
+          const input = converted.get(name);
+          if (input !== undefined) entries.push([input, value]);
+          else if (value !== null && !names.has(name)) entries.push([name, JSON.parse(value as string)]);
         }
         if (batch.push(Object.fromEntries(entries)) < size) continue;
         yield batch;

@@ -10,6 +10,7 @@
  *     }
  */
 
+export { withExactCase } from './columns/bind.ts';
 export { PADDING } from './columns/reader.ts';
 export { missingText } from './columns/text-column.ts';
 export { readFrame, streamFrames, streamPackedFrames } from './frames.ts';

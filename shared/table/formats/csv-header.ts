@@ -88,6 +88,9 @@ export function findHeader(rows: readonly Row[], known: ReadonlySet<string>, set
   const full = settings.skip === undefined ? firstFullRow(rows) : 0;
   const best = hits.indexOf(Math.max(...hits));
   if (hits[best] > 1 && (best <= full || !hits[full])) return { at: best };
+  const isShort =
+    full === 1 && rows[0].quoted && readsAsData(rows[1], rows.slice(2)) && hasRowNames(rows[0], rows.slice(1));
+  if (isShort) return { at: 0 };
   if (settings.header) return { at: full };
   // A column can be named after one of its categories, as "spam" often is.
   const { length } = rows[full].cells;

@@ -61,7 +61,10 @@ function linesToSkip(lines: readonly string[], dialect: Dialect, { skip }: ReadS
   return Math.max(at, skip);
 }
 
-function namesInHeader({ cells }: Row, body: readonly Row[]): string[] {
+function namesInHeader(header: Row, body: readonly Row[]): string[] {
+  // NumPy writes its header as a comment, whose mark is a cell of its own between spaces.
+  const isComment = header.cells[0] === '#' && usualWidth(body).width === header.cells.length - 1;
+  const cells = header.cells.slice(isComment ? 1 : 0);
   // DuckDB lets rows end in empty cells that the header lacks, but not the reverse.
   const unused = (column: number): boolean => cells[column] === '' && body.every((row) => !row.cells[column]);
   let width = cells.length;

@@ -93,6 +93,16 @@ describe('JSON', () => {
     expect((await read(fileWith(`\ufeff${JSON.stringify(records, null, 2)}`, 'a.json'))).values).toEqual(values);
   });
 
+  it.each([
+    ['{"columns":["n"],"index":[0],"data":[[1]]}', '"split" orientation'],
+    ['{"n":{"0":"a","1":"b"}}', '"columns" orientation'],
+    ['{\n  "0": {"n": 1}\n}', '"index" orientation'],
+    ['{"input_df":{"columns":["n"],"data":[[1]]}}', '"split" orientation under "input_df"'],
+    ['{"rows":[{"n":1}]}', 'a list of records under "rows"'],
+  ])('names the layout of %j, which is a table and not one record', async (text, words) => {
+    await expect(read(fileWith(text, 'a.json'))).rejects.toThrow(words);
+  });
+
   it('spells a number in a column of text as the scorer does', async () => {
     const path = fileWith('{"n":1.0}\n{"n":"1.0"}\n{"n":2.50}\n', 'a.jsonl');
     const { values } = await read(path, {}, { columns: [{ name: 'n', type: 'string' }] });

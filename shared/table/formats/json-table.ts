@@ -5,6 +5,7 @@ import type { ReadSettings } from '../settings.ts';
 import { literal, literalList } from '../sql.ts';
 import { NO_QUOTING } from '../text/records.ts';
 import { locateInText, type TextFile, tidyCopy } from '../text/text-file.ts';
+import { requireRecords } from './json-shape.ts';
 import { withPartitions } from './partitions.ts';
 import { locateByPosition, type RawColumn, type RawTable, runsOf, SURVEY_STEP } from './raw-table.ts';
 
@@ -63,6 +64,10 @@ export async function jsonTable(session: Session, given: TextFile[], settings: R
   const spellings = await findColumns(session, objects);
   if (spellings.length === 0)
     throw invalid('no_rows', `${files[0].location} holds no JSON records such as {"name": 1}.`);
+  const firstTwo = await session.all<{ json: string }>(
+    `SELECT __json AS json FROM (${objectsOf([files[0]], 0)}) LIMIT 2`,
+  );
+  if (firstTwo.length === 1 && layoutOf(files[0]) !== 'array') requireRecords(firstTwo[0].json, files[0].location);
   const own = spellings.map(
     (keys, at): RawColumn => ({
       name: keys[0].trim() || `column${at}`,
