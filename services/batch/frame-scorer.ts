@@ -1,11 +1,17 @@
+import { sha256 } from '../../shared/base/hash.ts';
 import type { Column, Field, Frame, NumberColumn, RowProblem, StringColumn } from '../../shared/model/frame/types.ts';
 import { toPredictions } from '../../shared/model/pipeline/predictions.ts';
 import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
 import { type PackedFrame, unpackFrame } from '../../shared/table/packed-frame.ts';
 
-/** Where a model's input, and its label, stand in the frames. The name is in hexadecimal since SQL ignores letter case. */
-export const inputColumn = ({ name, type, size }: Field): string =>
-  `#input:${type}${size ?? ''}:${Buffer.from(name).toString('hex')}`;
+/**
+ * Where a model's input stands in the frames. Models share a column only if they read it alike. The name is a hash, since
+ * SQL ignores letter case.
+ */
+export function inputColumn(model: Model, field: Field): string {
+  return `#input:${sha256(Buffer.from(JSON.stringify([field, model.spellings.get(field.name)]))).slice(0, 24)}`;
+}
+
 export const labelColumn = (model: number): string => `#label${model}`;
 
 /** How to write JSON Lines. */
@@ -54,11 +60,12 @@ function jsonLines(
 
 /** Scores frames with every model, and with a `shape` also writes them out. */
 export function frameScorer(models: readonly Model[], shape?: LineShape): (packed: PackedFrame) => ScoredFrame {
+  const places = models.map((model) => model.inputs.map((field) => [field.name, inputColumn(model, field)]));
   return (packed) => {
     const frame = unpackFrame(packed);
     const { rows, columns } = frame;
-    const scores = models.map((model) => {
-      const inputs = model.inputs.map((field) => [field.name, columns.get(inputColumn(field)) as Column] as const);
+    const scores = models.map((model, at) => {
+      const inputs = places[at].map(([name, place]) => [name, columns.get(place) as Column] as const);
       return model.score({ rows, columns: new Map(inputs) });
     });
     const refused = new Map<number, RowProblem>();

@@ -52,7 +52,12 @@ export async function openInput(
   for (const { info } of models) plans.push(await planLabel(session, info, options.label));
 
   const inputs = models.flatMap(({ model }) =>
-    withExactCase(model.inputs.map((field) => ({ ...wantedInput(field), as: inputColumn(field) }))),
+    withExactCase(
+      model.inputs.map((field) => ({
+        ...wantedInput(field, model.spellings.get(field.name)),
+        as: inputColumn(model, field),
+      })),
+    ),
   );
   const columns: WantedColumn[] = [
     ...inputs,

@@ -52,8 +52,13 @@ export async function planLabel(session: Session, info: BundleInfo, given?: stri
 }
 
 /** The columns to read for a label, if the input has them. None of their values can break a row. */
-export function labelColumns({ text, inputs = [] }: LabelPlan, output: ModelOutput): WantedColumn[] {
-  const columns: WantedColumn[] = [text, ...inputs].map((name) => ({ name, as: labelInput(name) }));
+export function labelColumns({ text, derive, inputs = [] }: LabelPlan, output: ModelOutput): WantedColumn[] {
+  const isLabel = (name: string): boolean => [name, identifier(name)].includes(text.toLowerCase()) || name === text;
+  const columns: WantedColumn[] = [text, ...inputs].map((name) => ({
+    name,
+    as: labelInput(name),
+    amounts: output.task === 'regression' && derive.length === 0 && isLabel(name),
+  }));
   // Left to detection, a file that has only "True" and "False" of three classes would hold booleans.
   if (hasTextClasses(output)) columns.unshift({ name: text, as: labelText(text), type: 'string' });
   return columns.map((column) => ({ ...column, optional: true, lenient: true }));

@@ -1,5 +1,6 @@
 import { invalid } from '../../shared/base/errors.ts';
 import type { BundleInfo } from '../../shared/model/bundle/types.ts';
+import type { InputSpelling } from '../../shared/model/frame/spelling.ts';
 import type { Field } from '../../shared/model/frame/types.ts';
 import type { ReadSettings, WantedColumn } from '../../shared/table/index.ts';
 import { trainedLayoutOf } from '../../shared/table/trained-layout.ts';
@@ -49,6 +50,6 @@ export function conflictingSettings(infos: readonly BundleInfo[], prepare: boole
 }
 
 /** An input as the scorer would be sent it: a time will do for a date, and it is for the model to trim text. */
-export function wantedInput({ name, type, size }: Field): WantedColumn {
-  return { name, type: type === 'date' ? 'timestamp' : type, size, padded: true };
+export function wantedInput({ name, type, size, aliases }: Field, spelling?: InputSpelling): WantedColumn {
+  return { name, aliases, type: type === 'date' ? 'timestamp' : type, size, spelling, padded: true };
 }

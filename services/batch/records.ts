@@ -36,10 +36,12 @@ export async function* readRecordBatches(
   const opened = bundle && openBundle(bundle);
   const inputs = opened?.model.inputs ?? options.inputs ?? [];
   // SQL cannot hold both "t" and "T", so such inputs go by other names until they are written out.
-  const wanted = withExactCase(inputs.map(wantedInput)).map((column, at) => ({
-    ...column,
-    as: column.exact ? `#input${at}` : undefined,
-  }));
+  const wanted = withExactCase(inputs.map((field) => wantedInput(field, opened?.model.spellings.get(field.name)))).map(
+    (column, at) => ({
+      ...column,
+      as: column.exact ? `#input${at}` : undefined,
+    }),
+  );
   const converted = new Map(wanted.map(({ name, as }) => [as ?? name, name]));
   const names = new Set(converted.values());
   const kept = (opened?.model.keep ?? []).filter((name) => !names.has(name));

@@ -1,7 +1,9 @@
 import { sealBundle } from '../../shared/model/bundle/index.ts';
 import type { Bundle, BundleInfo } from '../../shared/model/bundle/types.ts';
 import { buildProfile } from '../../shared/model/drift/index.ts';
+import { nameKey } from '../../shared/model/frame/names.ts';
 import { compileModel } from '../../shared/model/pipeline/model.ts';
+import type { ReadSettings } from '../../shared/table/index.ts';
 import type { Dataset } from './data/dataset.ts';
 import { pickFrame, thinRows } from './data/rows.ts';
 import { cleaningStages } from './features/cleaning.ts';
@@ -11,11 +13,22 @@ import { type ModelSpec, withDefaults } from './learners/index.ts';
 /** Enough for each bin's share to be right to a few parts in a thousand. */
 const PROFILE_ROWS = 100_000;
 
+/** What the reader found, under the inputs' names. Spark's reader reports nothing, so there only a setting counts. */
+function spellingsOf({ inputs, spellings = {} }: Dataset['plan'], { decimal }: ReadSettings): BundleInfo['spellings'] {
+  const found = new Map(Object.entries(spellings).map(([name, spelling]) => [nameKey(name), spelling]));
+  const entries = inputs.map(({ name, type }) => {
+    const declared = decimal === ',' && ['double', 'float', 'integer'].includes(type);
+    return [name, { ...(declared && { decimal }), ...found.get(nameKey(name)) }];
+  });
+  return Object.fromEntries(entries);
+}
+
 export function infoOf({ pipeline, plan }: Pick<Dataset, 'pipeline' | 'plan'>, spec: ModelSpec): BundleInfo {
   const { type, ...parameters } = withDefaults(spec);
   const { path: _, ...data } = pipeline.data;
   const { prepare, derive } = pipeline;
-  return { source: 'trained', algorithm: type, parameters, label: plan.label.text, prepare, data, derive };
+  const spellings = spellingsOf(plan, data);
+  return { source: 'trained', algorithm: type, parameters, label: plan.label.text, prepare, data, derive, spellings };
 }
 
 /** Puts `clean` and `derive` before the fitted parts, attaches the training rows' profile, and seals it all. */

@@ -1,7 +1,11 @@
-import { ForesailError, quoteValue } from '../base/errors.ts';
+import { ForesailError } from '../base/errors.ts';
+import { nameKey } from '../model/frame/names.ts';
+import type { Spelling } from '../model/frame/spelling.ts';
 import type { Field } from '../model/frame/types.ts';
+import { columnContext } from './columns/context.ts';
 import { guessTypes } from './columns/guess.ts';
 import type { Binding, ColumnReader, Context, Conversion } from './columns/reader.ts';
+import { keepStrayRows } from './columns/stray-text.ts';
 import { textReader } from './columns/text-column.ts';
 import { typedReader } from './columns/typed-column.ts';
 import { verbatimReader } from './columns/verbatim.ts';
@@ -15,27 +19,9 @@ import type { RejectedRow } from './types.ts';
 export interface Converted {
   query: string;
   fields: Field[];
+  spellings: Record<string, Spelling>;
   rows: { read: number; rejected: number };
   rejected(refused?: string): AsyncIterable<RejectedRow>;
-}
-
-async function findExample(
-  session: Session,
-  table: RawTable,
-  bindings: Binding[],
-  value: string,
-  condition: string,
-): Promise<string> {
-  const used = bindings.map(({ raw }) => raw);
-  const [{ file }] = await session.all<{ file: number }>(
-    `SELECT __file AS file FROM ${table.scan(used)} WHERE ${condition} LIMIT 1`,
-  );
-  const first = `SELECT __ordinal, '', ${value}, NULL
-    FROM (SELECT *, row_number() OVER () AS __ordinal FROM ${table.scan(used, file)}) WHERE ${condition} LIMIT 1`;
-  for await (const row of table.locate(file, marksOf(session, first))) {
-    if (row.column === '') return `${quoteValue(row.reason)} (${row.file}, line ${row.line})`;
-  }
-  return `a value in ${table.files[file]}`;
 }
 
 async function readersFor(
@@ -83,6 +69,33 @@ function faultsOf(
   };
 }
 
+/** An aggregate for whether any JSON record leaves the column out, where that was taken as a missing value unasked. */
+function anyAbsent({ raw, verbatim }: Binding, { absent }: ReadSettings): string | undefined {
+  if (!raw.json || verbatim || absent) return undefined;
+  return `bool_or(CASE WHEN ${raw.sql} IS NULL AND __fault IS NULL THEN ${raw.json} IS NULL END)`;
+}
+
+function spellingsOf(conversions: readonly Conversion[], absences: readonly number[]): Converted['spellings'] {
+  const entries = conversions.map(({ field, spelling }, at): [string, Spelling] => [
+    field.name,
+    { ...spelling, ...(absences[at] > 0 && { absent: true }) },
+  ]);
+  return Object.fromEntries(entries.filter(([, spelling]) => Object.keys(spelling).length > 0));
+}
+
+/** The spellings of a query's result. A column that it passes on was written as the raw one of that name was. */
+export function spellingsAfter(
+  raw: Converted['spellings'] = {},
+  { fields, spellings }: Converted,
+): Converted['spellings'] {
+  const byKey = new Map(Object.entries(raw).map(([name, spelling]) => [nameKey(name), spelling]));
+  const passedOn = fields.filter(({ name }) => byKey.has(nameKey(name)));
+  return {
+    ...Object.fromEntries(passedOn.map(({ name }) => [name, byKey.get(nameKey(name)) as Spelling])),
+    ...spellings,
+  };
+}
+
 /** Settles each column's type from one pass over all rows, and counts the broken rows in a second if there may be any. */
 export async function convertTable(
   session: Session,
@@ -91,10 +104,18 @@ export async function convertTable(
   settings: ReadSettings,
 ): Promise<Converted> {
   const used = bindings.map(({ raw }) => raw);
-  const needed = new Set(bindings.filter(({ verbatim, optional }) => !verbatim && !optional).map(({ raw }) => raw));
+  const needed = new Set(
+    bindings
+      .filter(({ verbatim, optional, spelling }) => !verbatim && !optional && !spelling?.absent)
+      .map(({ raw }) => raw),
+  );
   for (const raw of used) raw.mayBeAbsent = !needed.has(raw);
   const readers = await readersFor(session, table, bindings, settings);
-  const evidence = readers.map((reader) => `coalesce(${reader.evidence ?? 0}, 0)::INTEGER`);
+  const aggregates = [
+    ...readers.map((reader) => reader.evidence),
+    ...bindings.map((binding) => anyAbsent(binding, settings)),
+  ];
+  const evidence = aggregates.map((aggregate) => `coalesce(${aggregate ?? 0}, 0)::INTEGER`);
   type FileSurvey = { file: number | null; rows: number; evidence: number[] };
   const { rows: surveys, unread } = await table.survey<FileSurvey>(
     used,
@@ -102,18 +123,12 @@ export async function convertTable(
       WHERE NOT __empty GROUP BY ROLLUP (__file)`,
   );
   const whole = surveys.find(({ file }) => file === null) ?? { rows: 0, evidence: readers.map(() => 0) };
-  const context: Context = {
-    settings,
-    eitherDecimalMark: table.eitherDecimalMark ?? false,
-    decimalMarks: new Set(),
-    dateOrders: new Set(),
-    notes: table.notes,
-    example: (value, condition) => findExample(session, table, bindings, value, condition),
-  };
+  const context = columnContext(session, table, used, settings);
   for (const [at, reader] of readers.entries()) reader.share?.(whole.evidence[at], context);
-  const conversions: Conversion[] = [];
+  const strict: Conversion[] = [];
   for (const [at, reader] of readers.entries())
-    conversions.push(await settle(bindings[at], reader, whole.evidence[at], context));
+    strict.push(await settle(bindings[at], reader, whole.evidence[at], context));
+  const conversions = await keepStrayRows(bindings, strict, context);
 
   const possible = faultsOf(table, conversions);
   const count = `SELECT __file AS file, count(*) AS rows FROM ${table.scan(used)} WHERE NOT __empty AND ${possible?.when} GROUP BY 1`;
@@ -148,6 +163,7 @@ export async function convertTable(
   return {
     query: `SELECT ${columns.join(', ')} FROM ${table.scan(used)} WHERE NOT __empty AND NOT ${faults.when}`,
     fields,
+    spellings: spellingsOf(conversions, whole.evidence.slice(readers.length)),
     rows: { read: whole.rows + sum(unread), rejected: sum(brokenIn.values()) + sum(unread) },
     rejected,
   };

@@ -3,7 +3,7 @@ import { mapConcurrently } from '../base/concurrency.ts';
 import { ForesailError, invalid, messageOf } from '../base/errors.ts';
 import { bindColumns, bindForSql, checkDeclared, nameKey } from './columns/bind.ts';
 import type { Binding } from './columns/reader.ts';
-import { type Converted, convertTable } from './convert.ts';
+import { type Converted, convertTable, spellingsAfter } from './convert.ts';
 import { prepareDirectly } from './formats/csv-direct.ts';
 import { withCsvFiles } from './formats/csv-files.ts';
 import { asUntidy, type CsvFile } from './formats/csv-scan.ts';
@@ -31,7 +31,7 @@ interface TableRequest {
   shaping?: { filter?: CheckedQuery; main: CheckedQuery };
 }
 
-type Counted = Pick<Converted, 'rows' | 'rejected'>;
+type Counted = Pick<Converted, 'rows' | 'rejected'> & Partial<Pick<Converted, 'spellings'>>;
 
 const RELATION = 'foresail_table';
 const PREPARED = 'foresail_prepared';
@@ -54,7 +54,7 @@ function bindForQueries(raw: RawTable, { settings, options }: TableRequest, quer
   return bindForSql(raw, new Set(used), declaredColumns(settings)).map((binding) => {
     const key = nameKey(binding.name);
     if (queries.some(({ names, usesAny }) => usesAny || names.has(key)))
-      return { ...binding, numeric: passesOn && wanted.get(key)?.numeric };
+      return { ...binding, numeric: passesOn && wanted.get(key)?.numeric, spelling: wanted.get(key)?.spelling };
     const { name, raw } = binding;
     const asked = wanted.get(key);
     if (!passesOn || !(asked || wantsAll))
@@ -64,6 +64,8 @@ function bindForQueries(raw: RawTable, { settings, options }: TableRequest, quer
       type: asked?.type ?? binding.type,
       size: asked?.size,
       numeric: asked?.numeric,
+      amounts: asked?.amounts,
+      spelling: asked?.spelling,
       categorical: asked?.categorical,
       lenient: asked?.lenient,
     };
@@ -159,6 +161,7 @@ async function finish(request: TableRequest, raw: RawTable, csv?: readonly CsvFi
     relation: RELATION,
     rowCount: after.rows.read - after.rows.rejected,
     fields: after.fields,
+    spellings: spellingsAfter(before?.spellings, after),
     available: last.columns.map(({ name }) => name),
     headerless: csv?.[0].layout.headerLines === 0,
     examples,

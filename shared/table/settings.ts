@@ -1,10 +1,8 @@
+import { DATE_ORDERS, type DateOrder } from '../model/frame/spelling.ts';
 import type { FieldType } from '../model/frame/types.ts';
 
 const DATA_FORMATS = ['csv', 'tsv', 'parquet', 'jsonl', 'json', 'xlsx'] as const;
 export type DataFormat = (typeof DATA_FORMATS)[number];
-
-const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
-export type DateOrder = (typeof DATE_ORDERS)[number];
 
 export const DEFAULT_MAX_REJECTED = 0.05;
 
@@ -61,6 +59,9 @@ export interface ReadSettings {
   dateFormat?: string | string[];
   missing?: string[];
   absent?: 'missing' | 'reject';
+  strayText?: 'missing' | 'reject';
+  /** Not a user's setting: percentages and money count as numbers in every column whose type is detected. */
+  amounts?: boolean;
   maxRejected?: number;
 }
 
@@ -117,7 +118,8 @@ const readProperties = {
   decimal: { enum: ['.', ','], description: 'The decimal mark. The other of the two may group thousands.' },
   dateOrder: { enum: DATE_ORDERS, description: 'How to read a date such as 01/02/03.' },
   dateFormat: {
-    description: 'One strptime pattern or several, such as %Y%m%d, tried before the usual spellings.',
+    description:
+      'One strptime pattern or several, such as %Y%m%d, tried before the usual spellings; or excel, for its count of days.',
     anyOf: [name, { type: 'array', minItems: 1, items: name }],
   },
   missing: {
@@ -128,6 +130,11 @@ const readProperties = {
   absent: {
     enum: ['missing', 'reject'],
     description: 'What it means when a JSON record or a Parquet file lacks a column in use.',
+  },
+  strayText: {
+    enum: ['missing', 'reject'],
+    description:
+      'What becomes of a value that cannot be read as a number, date or boolean. By default its row is rejected.',
   },
   maxRejected: {
     type: 'number',

@@ -1,3 +1,4 @@
+import type { InputSpelling, Spelling } from '../model/frame/spelling.ts';
 import type { Field, FieldType } from '../model/frame/types.ts';
 
 /** One input file, before anything is downloaded. */
@@ -52,6 +53,10 @@ export interface WantedColumn {
   size?: number;
   /** With no type: it holds quantities, so 08 is 8, and text among the numbers breaks its row however common it is. */
   numeric?: boolean;
+  /** With no type: percentages and money count as numbers. */
+  amounts?: boolean;
+  /** For a model's input: how the model reads it. */
+  spelling?: InputSpelling;
   /** With no type: it holds only categories, so more than a stray "5+" among the numbers makes it text. */
   categorical?: boolean;
   /** Its text keeps the spaces around it, unless the settings say to trim. */
@@ -97,6 +102,8 @@ export interface Table {
   /** Rows in `relation`. */
   rowCount: number;
   fields: Field[];
+  /** How the columns that are not plain were written, by name. */
+  spellings: Record<string, Spelling>;
   /** Every column name in the files, or in the result of `prepare`, wanted or not. */
   available: string[];
   /** Whether the files have no header, so that `available` are the names in `data.columns`, or numbered ones. */

@@ -23,11 +23,11 @@ export interface Prepared extends Omit<Table, 'rejected' | 'rowCount'> {
 }
 
 /** Stored beside the Parquet file, and after it, so that its presence means the file is whole. */
-type Receipt = Pick<Table, 'available' | 'rows' | 'examples' | 'notes'> & { size: number };
+type Receipt = Pick<Table, 'available' | 'rows' | 'examples' | 'notes' | 'spellings'> & { size: number };
 
 const PREFIX = 'prepared/';
 /** Raise this when the same files come to be read differently, so that older copies are not reused. */
-const READER_REVISION = 2;
+const READER_REVISION = 3;
 const READS_THE_CLOCK = /\b(current_(date|time|timestamp)|localtime(stamp)?)\b|\b(now|today|get_current_\w+)\s*\(/i;
 const SQL_TOKEN = /--.*|'(?:[^']|'')*'|"((?:[^"]|"")+)"|([\p{L}_][\p{L}\p{N}_]*)/gu;
 
@@ -52,7 +52,10 @@ function selectionOf(
   const words = wordsOf(prepare);
   const computed = new Set(words.filter((_, at) => words[at - 1] === 'as'));
   const used = new Map(
-    columns.map(({ name, numeric, categorical, lenient }) => [name.toLowerCase(), { numeric, categorical, lenient }]),
+    columns.map(({ name, numeric, amounts, categorical, lenient }) => [
+      name.toLowerCase(),
+      { numeric, amounts, categorical, lenient },
+    ]),
   );
   const spare = [...new Set(words)].filter((name) => !used.has(name)).map((name) => ({ name, optional: true }));
   const variant = [...used].filter(([name, { numeric }]) => (numeric ? !computed.has(name) : !words.includes(name)));
@@ -91,8 +94,15 @@ async function storePrepared(session: Session, store: Store, key: string, table:
   const file = join(session.folder, 'to-keep.parquet');
   await session.run(`COPY (FROM ${table.relation}) TO ${literal(file)} (FORMAT parquet)`, 'Keeping prepared data');
   await store.upload(`${key}.parquet`, file);
-  const { available, rows, examples, notes } = table;
-  await writeRecord(store, `${key}.json`, { available, rows, examples, notes, size: (await stat(file)).size });
+  const { available, rows, examples, notes, spellings } = table;
+  await writeRecord(store, `${key}.json`, {
+    available,
+    rows,
+    examples,
+    notes,
+    spellings,
+    size: (await stat(file)).size,
+  });
   await rm(file);
 }
 

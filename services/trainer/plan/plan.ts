@@ -6,7 +6,7 @@ import { prune } from '../../../shared/model/pipeline/prune.ts';
 import type { DeriveStage } from '../../../shared/model/stages/derive.ts';
 import { nameKey } from '../../../shared/table/columns/bind.ts';
 import { parseExpression, referencedColumns } from '../../../shared/table/expressions/parse.ts';
-import { identifier, type Session } from '../../../shared/table/index.ts';
+import { identifier, type Session, type Table } from '../../../shared/table/index.ts';
 import { isLinear, type ModelSpec } from '../learners/index.ts';
 import { parseFormula } from '../pipeline/formula.ts';
 import type { Pipeline } from '../pipeline/types.ts';
@@ -41,6 +41,8 @@ export interface BoundSettings extends Values {
 export interface Plan extends Features, Values {
   /** What a request has to hold. */
   inputs: Field[];
+  /** How the data wrote the columns that were not plain. */
+  spellings?: Table['spellings'];
   /** The `derive` expressions that the features need. */
   derive: DeriveStage[];
   keep: string[];
@@ -49,6 +51,7 @@ export interface Plan extends Features, Values {
 interface TableColumns {
   fields: readonly Field[];
   available: readonly string[];
+  spellings?: Table['spellings'];
 }
 
 async function deriveColumns(session: Session, pipeline: Pipeline, columns: Columns): Promise<DeriveStage[]> {
@@ -156,7 +159,7 @@ export async function planTraining(session: Session, pipeline: Pipeline, table: 
   const declared = declaredInputs(fields, derive, features);
   // Models of Spark's types have always had their inputs in the order of their features.
   const inputs = pipeline.model.type === 'boosted-trees' ? inDataOrder(declared, available) : declared;
-  return { ...features, ...values, inputs, derive, keep: keptColumns(pipeline, fields) };
+  return { ...features, ...values, inputs, spellings: table.spellings, derive, keep: keptColumns(pipeline, fields) };
 }
 
 /** The model as the pipeline and its formula give it, with `parameters` in place of its own. */

@@ -53,7 +53,9 @@ export async function wantedColumns(session: Session, pipeline: Pipeline, also: 
     const key = name.toLowerCase();
     if (derived.has(key)) return;
     const known = wanted.get(key);
-    if (!known) wanted.set(key, { name, optional, numeric: numeric.has(key) });
+    // A derived column of the same name is the number, and is made from the text as it stands.
+    const amounts = numeric.has(key) && !Object.keys(derive).some((each) => each.toLowerCase() === key);
+    if (!known) wanted.set(key, { name, optional, numeric: numeric.has(key), amounts });
     else if (known.name !== name) known.otherCases = [...(known.otherCases ?? []), name];
   };
   const read = (name: string, optional = false): void => {

@@ -50,7 +50,9 @@ function anyValue({ type, size }: Field, random: Random): unknown {
 export function valueMaker(field: Field, stages: readonly Stage[]): (random: Random) => unknown {
   const { type } = field;
   for (const stage of stages) {
-    if (stage.type === 'indexer' && stage.input === field.name && stage.labels.length > 0) {
+    // A `codes` stage is passed over, since drawing from it would give imported boosters new IDs.
+    const looksUp = 'labels' in stage && stage.type !== 'codes' && stage.type !== 'labels';
+    if (looksUp && stage.input === field.name && stage.labels.length > 0) {
       return (random) => {
         const label = pick<string | number>(stage.labels, random);
         return typeof label === 'number' && isNumberType(type) ? numberValue(type, label) : label;

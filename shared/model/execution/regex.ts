@@ -11,7 +11,7 @@ export const TOO_SLOW = "the model's pattern takes too long on this text";
 let watched: { script: Script; context: Context } | undefined;
 
 /** Undefined if the time ran out. Nothing but a script's timeout can stop the engine in the middle of a search. */
-function inTime<T>(work: () => T): { value: T } | undefined {
+export function inTime<T>(work: () => T): { value: T } | undefined {
   watched ??= { script: new Script('work()'), context: createContext() };
   const { script, context } = watched;
   context.work = work;

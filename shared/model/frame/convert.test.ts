@@ -37,7 +37,7 @@ describe('converting a value', () => {
   it.each([
     ['double', 'abc', 'not a number'],
     ['double', '0x10', 'not a number'],
-    ['double', '1,5', 'not a number'],
+    ['double', '1,234', 'decimals or thousands'],
     ['double', 'Infinity', 'not a number'],
     ['double', '1e999', 'not a finite number'],
     ['double', false, 'not a number'],
@@ -50,7 +50,7 @@ describe('converting a value', () => {
     ['string', 2 ** 60, 'send it as text'],
     ['timestamp', '2015-02-29', 'not a date'],
     ['timestamp', '2016-13-01', 'not a date'],
-    ['timestamp', '01/02/2016', 'not a date'],
+    ['timestamp', '01/02/2016', 'the day or the month first'],
     ['timestamp', 1452082153, 'epoch milliseconds'],
     ['tokens', 'a b', 'not an array of strings'],
     ['vector', [1], 'takes 2'],

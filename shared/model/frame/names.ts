@@ -1,8 +1,10 @@
 import type { Field } from './types.ts';
 
+export const tidyName = (name: string): string => name.normalize('NFC').trim().replace(/\s+/g, ' ');
+
 /** What two spellings of one column name have in common. */
 export function nameKey(name: string): string {
-  return name.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
+  return tidyName(name).toLowerCase();
 }
 
 const MAX_NAME_LENGTH = 1000;

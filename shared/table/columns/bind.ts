@@ -1,5 +1,6 @@
 import { invalid } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
+import { nameKey, tidyName } from '../../model/frame/names.ts';
 import type { RawColumn, RawTable } from '../formats/raw-table.ts';
 import type { DeclaredColumn } from '../settings.ts';
 import type { TableOptions, WantedColumn } from '../types.ts';
@@ -7,12 +8,7 @@ import type { Binding } from './reader.ts';
 
 const NAMES_SHOWN = 25;
 
-const tidyName = (name: string): string => name.normalize('NFC').trim().replace(/\s+/g, ' ');
-
-/** What two spellings of one column name have in common. */
-export function nameKey(name: string): string {
-  return tidyName(name).toLowerCase();
-}
+export { nameKey };
 
 /** The keys of the names that come twice in a list, letter case aside. */
 export function repeatedKeys(names: readonly string[]): Set<string> {

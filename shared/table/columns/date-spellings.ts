@@ -1,26 +1,25 @@
-import type { DateOrder, ReadSettings } from '../settings.ts';
+import {
+  EPOCH_MILLIS,
+  EPOCH_TEXT,
+  EXCEL,
+  NAMED_MONTH,
+  numericDate,
+  OPTIONAL_TIME,
+  TIME,
+  YEAR_FIRST,
+} from '../../model/frame/date-text.ts';
+import { type DateOrder, SEPARATORS, type Separator } from '../../model/frame/spelling.ts';
+import type { ReadSettings } from '../settings.ts';
 import { literal, literalList } from '../sql.ts';
 import { matches, trimmed } from './reader.ts';
 
-/** What stands between the parts of a date such as 01/02/2024. A spreadsheet can leave two of them in one column. */
-export const SEPARATORS = ['/', '-', '.'] as const;
-export type Separator = (typeof SEPARATORS)[number];
+/** The grammar of shared/model/frame/date-text.ts, as SQL. */
 
-const CLOCK = '\\d{1,2}:\\d\\d(?::\\d\\d(?:[.,]\\d{1,9})?)?(?: ?[AaPp][Mm])?';
-const ZONE = 'Z|UTC|GMT|[+-]\\d\\d(?::?[0-5]\\d)?';
-const TIME = `(?:T|,? +)(${CLOCK}) ?(${ZONE})?$`;
-const OPTIONAL_TIME = `(?:${TIME})?`;
+export type DateOrders = Partial<Record<Separator, DateOrder>>;
 
-const YEAR_FIRST = '\\d{4}[-/.]\\d{1,2}[-/.]\\d{1,2}';
-const MONTH = '(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*';
-const YEAR = '(?:\\d{4}|\\d\\d)';
-const NAMED_MONTH = `\\d{1,2}[ -]${MONTH}[ -]${YEAR}|${MONTH} \\d{1,2},? \\d{4}`;
+type Clock = 'utc' | 'local';
+
 const NAMED_FORMATS = ['%b', '%B'].flatMap((month) => [`%d ${month} %y`, `%d ${month} %Y`, `${month} %d %Y`]);
-
-/** A date whose order its spelling does not give away, with or without a time; `first` and `second` are patterns. */
-export function numericDate(separator: string, first = '\\d{1,2}', second = '\\d{1,2}'): string {
-  return `(?:${first})[${separator}](?:${second})[${separator}]${YEAR}${OPTIONAL_TIME}`;
-}
 
 export function hasTime(text: string): string {
   return `regexp_matches(${trimmed(text)}, ${literal(TIME)})`;
@@ -31,15 +30,32 @@ export function isPlainDate(text: string): string {
   return matches(text, '[1-9]\\d{3}-\\d\\d-\\d\\d([ T][0-2]\\d:\\d\\d:\\d\\d(\\.\\d{1,6})?Z?)?');
 }
 
-export function byOwnFormat(text: string, { dateFormat }: ReadSettings): string {
-  if (!dateFormat) return 'NULL::TIMESTAMP';
-  const stamp = `CAST(try_strptime(${trimmed(text)}, ${literalList([dateFormat].flat())}) AS TIMESTAMP)`;
+function byPattern(text: string, { dateFormat = [] }: ReadSettings): string {
+  const formats = [dateFormat].flat().filter((format) => format !== EXCEL.format);
+  if (formats.length === 0) return 'NULL::TIMESTAMP';
+  const stamp = `CAST(try_strptime(${trimmed(text)}, ${literalList(formats)}) AS TIMESTAMP)`;
   return `CASE WHEN year(${stamp}) >= 1000 THEN ${stamp} END`;
 }
 
+export function byOwnFormat(text: string, settings: ReadSettings): string {
+  if (![settings.dateFormat].flat().includes(EXCEL.format)) return byPattern(text, settings);
+  const days = `TRY_CAST(replace(${trimmed(text)}, ',', '.') AS DOUBLE)`;
+  const seconds = `TRY_CAST(floor((${days} - ${EXCEL.daysTo1970}) * 86400 + 0.5) AS BIGINT)`;
+  const serial = `CASE WHEN ${matches(trimmed(text), EXCEL.pattern)} AND ${days} >= ${EXCEL.min} THEN epoch_ms(${seconds} * 1000) END`;
+  return `coalesce(${byPattern(text, settings)}, ${serial})`;
+}
+
+/** Any number could be Excel's count of days, so only a column that is declared a date is read as one. */
 export function looksLikeDate(text: string, settings: ReadSettings): string {
   const usual = matches(trimmed(text), `(?:${YEAR_FIRST}|${NAMED_MONTH})${OPTIONAL_TIME}|${numericDate('-/.')}`);
-  return `(${usual} OR (${byOwnFormat(text, settings)}) IS NOT NULL)`;
+  return `(${usual} OR (${byPattern(text, settings)}) IS NOT NULL)`;
+}
+
+/** A number in JSON is epoch milliseconds, which is how pandas writes times. */
+export function fromEpoch(text: string, json: string): string {
+  const millis = `TRY_CAST(${text} AS DOUBLE)`;
+  return `CASE WHEN abs(${millis}) >= ${EPOCH_MILLIS.min} AND abs(${millis}) < ${EPOCH_MILLIS.max}
+    AND (${matches(text, EPOCH_TEXT)} OR json_type(${json}) <> 'VARCHAR') THEN make_timestamp(TRY_CAST(${millis} * 1000 AS BIGINT)) END`;
 }
 
 function numericFormats(order: DateOrder, separator: Separator): string[] {
@@ -47,23 +63,20 @@ function numericFormats(order: DateOrder, separator: Separator): string[] {
   return patterns.map((pattern) => pattern.replaceAll(' ', separator));
 }
 
-/** Time since midnight UTC of the day that is written. */
-function timeOfDay(cell: string): string {
+/** Time since the written day's midnight, in UTC or on the writer's own clock. */
+function timeOfDay(cell: string, clock: Clock): string {
   const part = (group: number): string => `regexp_extract(${cell}, ${literal(TIME)}, ${group})`;
   const formats = ['%H:%M:%S', '%H:%M', '%H:%M:%S.%f', '%I:%M:%S%p', '%I:%M%p', '%I:%M:%S.%f%p'];
   const text = `regexp_replace(translate(${part(1)}, ', ', '.'), '(\\.\\d{6})\\d+', '\\1')`;
-  const clock = `try_strptime(${text}, ${literalList(formats)}) - TIMESTAMP '1900-01-01'`;
+  const written = `try_strptime(${text}, ${literalList(formats)}) - TIMESTAMP '1900-01-01'`;
   const hhmm = `coalesce(TRY_CAST(rpad(replace(${part(2)}, ':', ''), 5, '0') AS INTEGER), 0)`;
   const offset = `to_minutes(${hhmm} // 100 * 60 + ${hhmm} % 100)`;
-  return `CASE WHEN contains(${cell}, ':') THEN ${clock} - ${offset} ELSE INTERVAL 0 SECOND END`;
+  const time = clock === 'utc' ? `${written} - ${offset}` : written;
+  return `CASE WHEN contains(${cell}, ':') THEN ${time} ELSE INTERVAL 0 SECOND END`;
 }
 
-/** The text as a UTC timestamp, or null. A separator without an order is not read. */
-export function timestampFrom(
-  text: string,
-  orders: Partial<Record<Separator, DateOrder>>,
-  settings: ReadSettings,
-): string {
+/** The text as a timestamp, or null. A separator without an order is not read. */
+export function timestampFrom(text: string, orders: DateOrders, settings: ReadSettings, clock: Clock = 'utc'): string {
   const cell = trimmed(text);
   const date = `regexp_replace(${cell}, ${literal(TIME)}, '')`;
   const numeric = SEPARATORS.flatMap((separator) => {
@@ -75,6 +88,6 @@ export function timestampFrom(
   const day = `CASE ${numeric.join(' ')}
     WHEN ${matches(date, YEAR_FIRST)} THEN try_strptime(translate(${date}, '/.', '--'), '%Y-%m-%d')
     WHEN ${matches(date, NAMED_MONTH)} THEN try_strptime(translate(${date}, '-,', ' '), ${literalList(NAMED_FORMATS)}) END`;
-  const usual = `CASE WHEN ${isPlainDate(text)} THEN TRY_CAST(${text} AS TIMESTAMP) ELSE (${day}) + (${timeOfDay(cell)}) END`;
+  const usual = `CASE WHEN ${isPlainDate(text)} THEN TRY_CAST(${text} AS TIMESTAMP) ELSE (${day}) + (${timeOfDay(cell, clock)}) END`;
   return settings.dateFormat ? `coalesce(${byOwnFormat(text, settings)}, ${usual})` : usual;
 }

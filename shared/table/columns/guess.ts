@@ -1,8 +1,9 @@
+import { quoteValue } from '../../base/errors.ts';
 import type { FieldType } from '../../model/frame/types.ts';
 import type { Session } from '../session.ts';
 import type { ReadSettings } from '../settings.ts';
 import { looksLikeDate } from './date-spellings.ts';
-import { isTooLong, looksLikeNumber } from './numbers.ts';
+import { isTooLong, looksLikeAmount, looksLikeNumber } from './number-spellings.ts';
 import { type Binding, isMissing, matches, trimmed } from './reader.ts';
 import { type Guess, listFrom } from './text-column.ts';
 
@@ -16,12 +17,16 @@ const CATEGORY_SHARE = 0.01;
 
 /** Dates come first, since under `dateFormat` one can look like a number. */
 const KINDS = ['timestamp', 'double', 'boolean', 'vector', 'tokens'] as const satisfies FieldType[];
-type Tally = Record<(typeof KINDS)[number] | 'present' | 'codes' | 'long' | 'size' | 'at', number>;
+type Tally = Record<(typeof KINDS)[number] | 'present' | 'codes' | 'long' | 'size' | 'at' | 'amounts', number> & {
+  /** A value that is no plain number. */
+  example: string;
+};
 
 function tallyQuery(cells: string, settings: ReadSettings): string {
   const count = (condition: string): string => `coalesce(sum(copies) FILTER (${condition}), 0)`;
   const list = `lists AND cell LIKE '[%'`;
   return `SELECT "at", sum(copies) AS present, ${count(looksLikeNumber('cell'))} AS "double",
+      ${count(looksLikeAmount('cell'))} AS amounts, arg_max(cell, (copies, cell)) FILTER (NOT ${looksLikeNumber('cell')}) AS example,
       ${count(looksLikeDate('cell', settings))} AS "timestamp",
       ${count(matches(trimmed('cell'), '(?i)true|false'))} AS "boolean",
       ${count(`${list} AND len(${listFrom('cell', 'vector')}) > 0`)} AS vector,
@@ -33,9 +38,25 @@ function tallyQuery(cells: string, settings: ReadSettings): string {
     WHERE NOT ${isMissing('cell', settings)} GROUP BY "at"`;
 }
 
-function decide({ name, type, size, numeric, categorical }: Binding, tally: Tally | undefined, notes: string[]): Guess {
-  if (type) return { type, size: size ?? tally?.size ?? 1 };
-  if (!tally) return { type: numeric ? 'double' : 'string' };
+/** Says why a column that was expected to hold numbers, or seems to, is text. */
+function textNote({ name, amounts, categorical, lenient }: Binding, tally: Tally): string | undefined {
+  if (lenient) return undefined;
+  const example = quoteValue(tally.example);
+  if (amounts)
+    return `Column "${name}" was read as text, since most of its values, such as ${example}, are not numbers.`;
+  if (categorical || tally.amounts === 0 || tally.amounts + tally.double < tally.present * (1 - MISFIT_SHARE))
+    return undefined;
+  const advice = `To read it as numbers, list it under features.numeric or set data.columns.${name} to double.`;
+  return `Column "${name}" looks like numbers with a unit, and was read as text. ${advice}`;
+}
+
+function decide(binding: Binding, found: Tally | undefined, settings: ReadSettings, notes: string[]): Guess {
+  const { name, type, size, numeric, categorical } = binding;
+  if (type) return { type, size: size ?? found?.size ?? 1 };
+  if (!found) return { type: numeric ? 'double' : 'string' };
+  // Unless they are asked for, amounts stay text, which SQL and categories written for it rely on.
+  const tally =
+    binding.amounts || settings.amounts ? { ...found, double: found.double + found.amounts, amounts: 0 } : found;
   for (const kind of KINDS) {
     const misfits = tally.present - tally[kind];
     if (tally[kind] <= misfits) continue;
@@ -47,6 +68,8 @@ function decide({ name, type, size, numeric, categorical }: Binding, tally: Tall
     const share = `${misfits} of its first ${tally.present} values are not of type ${kind}`;
     notes.push(`Column "${name}" was read as text, since ${share}; data.columns can give it a type.`);
   }
+  const note = textNote(binding, tally);
+  if (note) notes.push(note);
   return { type: 'string', codes: tally.codes === tally.present };
 }
 
@@ -73,5 +96,5 @@ export async function guessTypes(
     const still = unseen.filter((binding) => !tallies.has(binding));
     unseen = still.length < unseen.length ? still : [];
   }
-  return new Map(bindings.map((binding) => [binding, decide(binding, tallies.get(binding), notes)]));
+  return new Map(bindings.map((binding) => [binding, decide(binding, tallies.get(binding), settings, notes)]));
 }

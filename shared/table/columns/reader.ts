@@ -1,3 +1,10 @@
+import {
+  type DateOrder,
+  type DecimalMark,
+  MISSING_SPELLINGS,
+  type Proof,
+  type Spelling,
+} from '../../model/frame/spelling.ts';
 import type { Field, FieldType } from '../../model/frame/types.ts';
 import type { RawColumn } from '../formats/raw-table.ts';
 import type { ReadSettings } from '../settings.ts';
@@ -16,17 +23,25 @@ export interface Conversion {
   value: string;
   /** Absent where no row is broken. */
   broken?: { when: string; reason: string };
+  /** How the column is written, where a model trained on it should remember that. */
+  spelling?: Spelling;
 }
 
 /** What all columns together show, for those that leave the question open. */
 export interface Context {
   settings: ReadSettings;
   eitherDecimalMark: boolean;
-  decimalMarks: Set<'.' | ','>;
-  dateOrders: Set<'dmy' | 'mdy'>;
+  decimalMarks: Proof<DecimalMark>[];
+  dateOrders: Proof<DateOrder>[];
   notes: string[];
   /** A value of `column` from a row that meets the condition, quoted and with its place: `"x" (a.csv, line 3)`. */
   example(column: string, condition: string): Promise<string>;
+  /** If any row meets the condition, notes the column's value in the first, followed by `words`. */
+  noteAny(binding: Binding, condition: string, words: string): Promise<void>;
+  /** The distinct values of an expression of text in the rows that meet the condition, the commonest first. */
+  tally(value: string, condition: string): Promise<{ value: string; rows: number }[]>;
+  /** The number of rows that meet each condition. */
+  count(conditions: readonly string[]): Promise<number[]>;
 }
 
 /** Reads a column in two steps, so that one pass over the data can inform every column. */
@@ -37,23 +52,7 @@ export interface ColumnReader {
   convert(evidence: number, context: Context): Conversion | Promise<Conversion>;
 }
 
-/** In lower case. They count in columns of numbers, dates, booleans and lists. */
-export const MISSING_SPELLINGS = [
-  'na',
-  'n/a',
-  '#n/a',
-  '<na>',
-  'nan',
-  'nat',
-  'null',
-  'none',
-  'nil',
-  '\\n',
-  '?',
-  '-',
-  '--',
-  '.',
-];
+export { MISSING_SPELLINGS };
 
 /** What is trimmed from a cell: spaces, tabs and no-break spaces. */
 export const PADDING = ' \t\u00a0';

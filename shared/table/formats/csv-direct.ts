@@ -1,10 +1,11 @@
 import { messageOf } from '../../base/errors.ts';
 import type { FieldType } from '../../model/frame/types.ts';
 import { timestampFrom } from '../columns/date-spellings.ts';
-import { fits, looksLikeNumber } from '../columns/numbers.ts';
+import { fits, looksLikeAmount, looksLikeNumber } from '../columns/number-spellings.ts';
 import { type Binding, isMissing, MISSING_SPELLINGS, matches, refusalOf } from '../columns/reader.ts';
 import { sqlTypeOf } from '../columns/sql-types.ts';
 import { stringFrom } from '../columns/text-column.ts';
+import { hasUnderscoredNumber } from '../columns/underscores.ts';
 import type { Session } from '../session.ts';
 import type { ReadSettings } from '../settings.ts';
 import { identifier, literal, literalList } from '../sql.ts';
@@ -42,7 +43,8 @@ function scanSizes({ operator_name, operator_cardinality = 0, children = [] }: P
 /** Whether the settings and the files' first lines promise that the short way will work. */
 function looksPlain(files: readonly CsvFile[], bindings: readonly Binding[], settings: ReadSettings): boolean {
   const { layout, head } = files[0];
-  const marksAgree = settings.decimal ? settings.decimal === '.' : layout.delimiter !== ';';
+  const commasLikely = layout.delimiter === ';' || bindings.some(({ spelling }) => spelling?.decimal === ',');
+  const marksAgree = settings.decimal ? settings.decimal === '.' : !commasLikely;
   const typed = bindings.every(
     ({ type, verbatim, lenient, raw }) =>
       /^c\d+$/.test(raw.sql) && !lenient && (verbatim === 'text' || (type && READ_AS[type])),
@@ -116,31 +118,30 @@ async function confirmRejects(
     `CASE cell ${bindings.map((binding) => `WHEN ${binding.raw.sql.slice(1)} THEN ${literal(pick(binding))}`).join(' ')} END`;
   const asDate = (order: 'dmy' | 'mdy' | 'ymd'): string =>
     timestampFrom('text', { '/': order, '-': order, '.': order }, settings);
+  const tolerant = settings.strayText === 'missing' || bindings.some(({ spelling }) => spelling?.strayText);
   const readable =
     await session.all(`FROM (SELECT DISTINCT cell, text FROM (SELECT unnest("values", recursive := true) FROM ${UNREAD} WHERE reason <> ''))
-    WHERE ${isMissing('text', settings)} OR CASE WHEN ${matches(
+    WHERE ${tolerant} OR ${isMissing('text', settings)} OR CASE WHEN ${matches(
       byCell(({ type }) => String(type)),
       'date|timestamp',
     )}
-      THEN coalesce(${asDate('dmy')}, ${asDate('mdy')}, ${asDate('ymd')}) IS NOT NULL ELSE ${looksLikeNumber('text')} END LIMIT 1`);
+      THEN coalesce(${asDate('dmy')}, ${asDate('mdy')}, ${asDate('ymd')}) IS NOT NULL ELSE ${looksLikeNumber('text')} OR ${looksLikeAmount('text')} OR lower(text) IN ('true', 'false') END LIMIT 1`);
   if (readable.length > 0) return false;
   await session.run(`UPDATE ${UNREAD} SET "column" = ${byCell(({ name }) => name)},
     reason = concat(to_json(left("values"[1].text, 60)), ' ', ${byCell(({ type = 'string' }) => refusalOf(type))}) WHERE cell IS NOT NULL AND reason <> ''`);
   return true;
 }
 
-/**
- * Runs `prepare`, which takes the query that `data` stands for and returns DuckDB's profile of the run. Gives the rows
- * scanned and those of each file that were not, or nothing if the careful way is needed.
- */
-export async function prepareDirectly(
+type Counts = { scanned: number; unread: number[] };
+type Prepare = (data: string) => Promise<string>;
+
+async function readOnce(
   session: Session,
   files: readonly CsvFile[],
   bindings: readonly Binding[],
   settings: ReadSettings,
-  prepare: (data: string) => Promise<string>,
-): Promise<{ scanned: number; unread: number[] } | undefined> {
-  if (!looksPlain(files, bindings, settings)) return undefined;
+  prepare: Prepare,
+): Promise<Counts | undefined> {
   for (const spellings of spellingsToTry(files[0])) {
     await clearRejects(session);
     const profile = await prepare(directView(files, bindings, settings, spellings)).catch((error) => {
@@ -153,4 +154,25 @@ export async function prepareDirectly(
     return (await confirmRejects(session, bindings, settings)) ? { scanned: scans[0], unread } : undefined;
   }
   return undefined;
+}
+
+/**
+ * Runs `prepare`, which takes the query that `data` stands for and returns DuckDB's profile of the run. Gives the rows
+ * scanned and those of each file that were not, or nothing if the careful way is needed.
+ */
+export async function prepareDirectly(
+  session: Session,
+  files: readonly CsvFile[],
+  bindings: readonly Binding[],
+  settings: ReadSettings,
+  prepare: Prepare,
+): Promise<Counts | undefined> {
+  if (!looksPlain(files, bindings, settings)) return undefined;
+  const hasNumbers = bindings.some(({ type }) => type && READ_AS[type] === 'DOUBLE');
+  const [counts, underscored] = await Promise.all([
+    readOnce(session, files, bindings, settings, prepare),
+    // A file that cannot be searched cannot be read either, and the careful way says why.
+    hasNumbers && hasUnderscoredNumber(files).catch(() => true),
+  ]);
+  return underscored ? undefined : counts;
 }

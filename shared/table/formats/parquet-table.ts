@@ -1,4 +1,5 @@
 import { invalid } from '../../base/errors.ts';
+import { withArrowTypes } from '../columns/arrow-types.ts';
 import { nameKey, repeatedKeys } from '../columns/bind.ts';
 import type { Session } from '../session.ts';
 import type { ReadSettings } from '../settings.ts';
@@ -78,7 +79,7 @@ async function scanParquet(session: Session, files: readonly ParquetFile[]): Pro
 export async function parquetTable(session: Session, given: LocalFile[], settings: ReadSettings): Promise<RawTable> {
   const files = await withNames(session, given);
   const table = await scanParquet(session, files);
-  const own = withDeltaSchema(withOwnNames(table.columns, files), files);
+  const own = withDeltaSchema(await withArrowTypes(session, files, withOwnNames(table.columns, files)), files);
   return {
     ...table,
     columns: withPartitions(own, files),

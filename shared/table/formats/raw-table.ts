@@ -1,3 +1,4 @@
+import type { TimeUnit } from '../../model/frame/spelling.ts';
 import { streamChunks } from '../frames.ts';
 import type { Session } from '../session.ts';
 import type { RejectedRow, SourceFile } from '../types.ts';
@@ -20,6 +21,10 @@ export interface RawColumn {
   json?: string;
   /** It holds R's row names, which are no variable: it is given only by name or verbatim. */
   rowNames?: boolean;
+  /** For Parquet: what its integers count, if they are durations. */
+  duration?: TimeUnit;
+  /** For Parquet: the zone that its times were written in. */
+  zone?: string;
   /** Set once it is bound, if rows and files can do without it. */
   mayBeAbsent?: boolean;
 }
