@@ -1,5 +1,4 @@
 export { preparedRecords } from './data/records.ts';
-export { profileData } from './explore/index.ts';
 export { checkPipeline } from './pipeline/check.ts';
 export { intendedName, loadPipeline, type Overrides } from './pipeline/load.ts';
 export { checkPipelineName, savePipeline } from './pipeline/save.ts';

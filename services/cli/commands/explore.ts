@@ -42,7 +42,8 @@ async function readInput(
 async function explore(input: string, options: ExploreOptions): Promise<void> {
   const { data, prepare, where } = await readInput(input, options);
   const { openSession } = await import('../../../shared/table/index.ts');
-  const { profileData } = await import('../../trainer/index.ts');
+  // The trainer's own index loads every learner and Spark's tooling, which would double the start-up.
+  const { profileData } = await import('../../trainer/explore/index.ts');
   const { columns, label, box: boxes, scatter: scatters, memoryLimit } = options;
   const profile = await interruptible(options.json === true, async (signal) => {
     const session = await openSession({ progress: stderrProgress(), memoryLimit, signal });
