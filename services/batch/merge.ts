@@ -70,13 +70,13 @@ async function joinTables(session: Session, files: string[], format: OutputForma
 
 function mergeModels(shards: readonly ScoredShard[]): ModelSummary[] {
   const { models } = shards[0].summary;
-  const evaluators = models.map(({ classes }) =>
-    createEvaluator(classes ? { task: 'classification', classes } : { task: 'regression' }),
+  const evaluators = models.map(({ classes, positive }) =>
+    createEvaluator(classes ? { task: 'classification', classes, positive } : { task: 'regression' }),
   );
   for (const { folder } of shards) {
     for (const [model, outcomes] of readOutcomes(join(folder, 'outcomes'))) evaluators[model].add(outcomes);
   }
-  return models.map(({ model, manifest, classes }, at) => {
+  return models.map(({ model, manifest, classes, positive }, at) => {
     const parts = shards.map(({ summary }) => summary.models[at]);
     const unseen = new Map<string, ModelSummary['unseen'][number]>();
     for (const entry of parts.flatMap((part) => part.unseen)) {
@@ -89,6 +89,7 @@ function mergeModels(shards: readonly ScoredShard[]): ModelSummary[] {
       model,
       manifest,
       classes,
+      positive,
       skipped,
       unseen: [...unseen.values()],
       ...(rows > 0 && { labelled: rows, metrics }),

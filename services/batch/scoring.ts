@@ -48,7 +48,7 @@ export async function scoreAll(
 ): Promise<{ refused: number; models: ModelSummary[] }> {
   const { session, input, models } = scoring;
   const { rowCount } = input.table;
-  const tallies = models.map((model) => new Tally(model, model.opened.model.output));
+  const tallies = models.map((model) => new Tally(model, model.opened.model.output, model.opened.info.positive));
   await session.run(`CREATE TABLE ${REFUSED} ("position" BIGINT, "column" VARCHAR, reason VARCHAR)`);
   const refusals = await session.connection.createAppender(REFUSED);
   let [done, refused] = [0, 0];

@@ -1,4 +1,6 @@
+import type { Scalar } from '../../shared/model/frame/types.ts';
 import { createEvaluator, type Evaluator } from '../../shared/model/metrics/index.ts';
+import { positiveClassOf } from '../../shared/model/metrics/run-report.ts';
 import type { ModelOutput, Scores } from '../../shared/model/pipeline/types.ts';
 import type { BatchModel, ModelSummary } from './types.ts';
 
@@ -11,8 +13,9 @@ export class Tally {
   constructor(
     private readonly model: BatchModel,
     private readonly output: ModelOutput,
+    private readonly positive?: Scalar,
   ) {
-    this.evaluator = createEvaluator(output);
+    this.evaluator = createEvaluator(output.task === 'classification' ? { ...output, positive } : output);
   }
 
   add(scores: Scores, label?: Float64Array): void {
@@ -30,7 +33,9 @@ export class Tally {
     return {
       model: this.model.model,
       manifest: this.model.bundle.id,
-      ...(this.output.task === 'classification' ? { classes: this.output.classes } : {}),
+      ...(this.output.task === 'classification'
+        ? { classes: this.output.classes, positive: positiveClassOf({ ...this.output, positive: this.positive }) }
+        : {}),
       skipped: this.skipped,
       unseen: [...this.unseen.values()],
       ...(rows > 0 ? { labelled: rows, metrics } : {}),

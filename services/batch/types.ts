@@ -44,6 +44,8 @@ export interface ModelSummary {
   model: string;
   manifest: string;
   classes?: Scalar[];
+  /** The one of two classes that precision, recall and their area describe. */
+  positive?: Scalar;
   /** Rows in the output that this model drops, each with its reason. */
   skipped: number;
   /** Rows with a category that training did not see, by column. */

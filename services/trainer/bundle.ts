@@ -6,6 +6,7 @@ import { compileModel } from '../../shared/model/pipeline/model.ts';
 import type { ReadSettings } from '../../shared/table/index.ts';
 import type { Dataset } from './data/dataset.ts';
 import { pickFrame, thinRows } from './data/rows.ts';
+import { unusualPositive } from './evaluation/target.ts';
 import { cleaningStages } from './features/cleaning.ts';
 import type { FittedPipeline } from './features/fit.ts';
 import { type ModelSpec, withDefaults } from './learners/index.ts';
@@ -23,12 +24,26 @@ function spellingsOf({ inputs, spellings = {} }: Dataset['plan'], { decimal }: R
   return Object.fromEntries(entries);
 }
 
-export function infoOf({ pipeline, plan }: Pick<Dataset, 'pipeline' | 'plan'>, spec: ModelSpec): BundleInfo {
+export function infoOf(
+  { pipeline, plan, task }: Pick<Dataset, 'pipeline' | 'plan' | 'task'>,
+  spec: ModelSpec,
+): BundleInfo {
   const { type, ...parameters } = withDefaults(spec);
   const { path: _, ...data } = pipeline.data;
   const { prepare, derive } = pipeline;
   const spellings = spellingsOf(plan, data);
-  return { source: 'trained', algorithm: type, parameters, label: plan.label.text, prepare, data, derive, spellings };
+  const positive = unusualPositive(task, pipeline);
+  return {
+    source: 'trained',
+    algorithm: type,
+    parameters,
+    label: plan.label.text,
+    positive,
+    prepare,
+    data,
+    derive,
+    spellings,
+  };
 }
 
 /** Puts `clean` and `derive` before the fitted parts, attaches the training rows' profile, and seals it all. */

@@ -1,5 +1,6 @@
 import { invalid, quoteValue } from '../../../shared/base/errors.ts';
-import type { Target } from '../../../shared/model/metrics/index.ts';
+import type { Scalar } from '../../../shared/model/frame/types.ts';
+import { positiveIndex, type Target } from '../../../shared/model/metrics/index.ts';
 import { findClass, type Task } from '../data/labels.ts';
 import type { EvaluationSettings } from './settings.ts';
 
@@ -17,4 +18,10 @@ export function targetOf(task: Task, settings: EvaluationSettings): Target {
   }
   const index = positive === undefined ? 1 : findClass(task.classes, positive, 'positive');
   return { ...task, positive: task.classes[index], costs };
+}
+
+/** The positive class, unless it is the one that a bundle implies by saying nothing. */
+export function unusualPositive(task: Task, settings: EvaluationSettings): Scalar | undefined {
+  const target = targetOf(task, settings);
+  return target.task === 'classification' && positiveIndex(target) === 0 ? target.positive : undefined;
 }

@@ -61,7 +61,7 @@ export async function candidateOf(pipeline: Pipeline, finished: FinishedJob, run
       filterRows(allRows(sample.inputs.rows), (row) => !sample.heldOut[row]),
     );
     const attachments = { profile: buildProfile(model, trained, model.score(trained)) };
-    const info = infoOf({ pipeline, plan }, specOf(pipeline, plan, chosen));
+    const info = infoOf({ pipeline, plan, task }, specOf(pipeline, plan, chosen));
     return { sample, bundle: sealBundle({ ...draft, info, attachments }) };
   });
   const verification = await run.step('verify', "Checking predictions against Spark's", () =>

@@ -1,5 +1,5 @@
 import type { Spelling } from '../frame/spelling.ts';
-import type { Field } from '../frame/types.ts';
+import type { Field, Scalar } from '../frame/types.ts';
 import type { ModelOutput } from '../pipeline/types.ts';
 import type { Stage } from '../stages/index.ts';
 
@@ -36,6 +36,8 @@ export interface BundleInfo {
   parameters?: Record<string, unknown>;
   /** The label's column or expression. */
   label?: string;
+  /** The positive class, where it is the first of two. By default metrics describe the second. */
+  positive?: Scalar;
   /** The SQL that turns raw data into the model's inputs. */
   prepare?: string;
   /** The pipeline file's `data` settings other than the path: how raw files for `prepare` are read. */
