@@ -63,7 +63,7 @@ function rowScorer(model: Model, frame: Frame): (row: number) => Scores {
       to.nulls[0] = from.nulls[row];
     }
     for (const { from, to } of strings) to.values[0] = from.values[row];
-    return score(0, 1);
+    return score(1);
   };
 }
 
@@ -71,7 +71,7 @@ function ourScorer({ draft, rows }: BenchModel): Scorer {
   const { model } = openBundle(sealBundle(draft));
   const frame = frameOf(model.inputs, rows);
   const [scoreBatch, scoreRow] = [model.bind(frame.columns), rowScorer(model, frame)];
-  const calls = { batch: () => scoreBatch(0, BATCH_ROWS), single: (count: number) => scoreRow(count % BATCH_ROWS) };
+  const calls = { batch: () => scoreBatch(BATCH_ROWS), single: (count: number) => scoreRow(count % BATCH_ROWS) };
   const answersOf = ({ probability }: Scores): number[] => [...(probability ?? [])];
   const answers = { batch: answersOf(calls.batch()), single: rows.flatMap((_, row) => answersOf(scoreRow(row))) };
   requireAgreement('One row at a time', answers.single, answers.batch, 0);

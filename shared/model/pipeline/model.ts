@@ -69,14 +69,14 @@ export function compileModel(spec: ModelSpec): Model {
 
   const bind: Model['bind'] = (columns, onProblem) => {
     const run = transform.bind(columns, onProblem);
-    return (first, rows, known) => {
+    return (rows, known) => {
       const prediction = new Float64Array(rows);
       const probability = collectProbability && new Float64Array(rows * classes);
       const collect = (start: number, count: number): void => {
         collectPrediction(prediction, start, count);
         if (probability) collectProbability(probability, start, count);
       };
-      const { problems, unseen } = run(first, rows, collect, known);
+      const { problems, unseen } = run(rows, collect, known);
       for (const { row } of problems) {
         prediction[row] = Number.NaN;
         probability?.fill(Number.NaN, row * classes, (row + 1) * classes);
@@ -91,6 +91,6 @@ export function compileModel(spec: ModelSpec): Model {
     keep,
     output,
     bind,
-    score: (frame, known) => bind(frame.columns)(0, frame.rows, known),
+    score: (frame, known) => bind(frame.columns)(frame.rows, known),
   };
 }

@@ -64,7 +64,7 @@ export class RecordScorer {
     const { frame, problems, warnings } = this.read(records);
     for (const column of this.model.keep) checkKept(column, records, problems);
     const { score, observe } = frame.columns === this.usual.columns ? this.usual : this.bind(frame.columns);
-    const scores = score(0, frame.rows, problems);
+    const scores = score(frame.rows, problems);
     if (scores.problems.length > 0) {
       const unreadable = new Set(problems.map((problem) => problem.row));
       const failed = scores.problems.filter(({ kind, row }) => kind === 'invalid' && !unreadable.has(row));

@@ -22,11 +22,11 @@ export interface Transform {
   column(name: string): Register;
   /** Calls `onChunk` each time the buffers hold the frame's `rows` rows from `start`. */
   run(frame: Frame, onChunk: ChunkListener, known?: readonly RowProblem[]): TransformResult;
-  /** Finds the inputs among `columns` once, for many runs. Each takes `rows` rows from `first`, and counts them from 0. */
+  /** Finds the inputs among `columns` once, for many runs. Each takes their first `rows` rows. */
   bind(
     columns: Frame['columns'],
     onProblem?: ProblemListener,
-  ): (first: number, rows: number, onChunk: ChunkListener, known?: readonly RowProblem[]) => TransformResult;
+  ): (rows: number, onChunk: ChunkListener, known?: readonly RowProblem[]) => TransformResult;
 }
 
 function compileStages(stages: readonly Stage[], scope: PipelineScope): Step[] {
@@ -51,13 +51,13 @@ export function compileTransform(fields: readonly Field[], stages: readonly Stag
 
   const bind: Transform['bind'] = (columns, onProblem) => {
     const load = inputs.bind(columns);
-    return (first, count, onChunk, known) => {
+    return (count, onChunk, known) => {
       report.reset(onProblem);
       if (known) for (const problem of known) report.add(problem);
       for (let start = 0; start < count; start += CHUNK_ROWS) {
         const rows = Math.min(CHUNK_ROWS, count - start);
         report.chunkStart = start;
-        load(first + start, rows);
+        load(start, rows);
         for (const step of steps) step(rows);
         onChunk(start, rows);
       }
@@ -71,6 +71,6 @@ export function compileTransform(fields: readonly Field[], stages: readonly Stag
     scope,
     column: (name) => scope.column(name),
     bind,
-    run: (frame, onChunk, known) => bind(frame.columns)(0, frame.rows, onChunk, known),
+    run: (frame, onChunk, known) => bind(frame.columns)(frame.rows, onChunk, known),
   };
 }

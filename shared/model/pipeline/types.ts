@@ -30,8 +30,8 @@ export interface Scores {
 /** Hears of each problem as it is found, and may throw to end the run there. */
 export type ProblemListener = (problem: RowProblem) => void;
 
-/** Scores `rows` rows of the bound columns from `first`. Scores and problems count them from 0. */
-export type BoundModel = (first: number, rows: number, known?: readonly RowProblem[]) => Scores;
+/** Scores the first `rows` rows of the bound columns. */
+export type BoundModel = (rows: number, known?: readonly RowProblem[]) => Scores;
 
 /** A compiled pipeline: the one way to score. It owns its buffers, so each thread compiles its own. */
 export interface Model {
