@@ -19,6 +19,8 @@ export interface Feature {
   origin?: string;
   /** An imputation that waits for the next step, which shows whether the column holds numbers or categories. */
   fill?: Fill;
+  /** In sparse data, its zeros are stored all the same. XGBoost tells those from the absent ones. */
+  storesZero?: boolean;
 }
 
 /** The `X` that passes from step to step. */
@@ -37,6 +39,8 @@ export interface Data {
 export interface Outputs {
   /** The class that the bundle is said to hold. `Plan.predict` fills in the estimator's own. */
   algorithm?: string;
+  /** The library that the bundle is said to come from, if not scikit-learn. */
+  source?: string;
   /** `predict`: a number, which for a classifier is an index into `classes`. */
   prediction: string;
   /** Absent for regression. */
@@ -59,9 +63,11 @@ export function pick({ features, sparse, float32 }: Data, positions: readonly nu
 /** Side by side, as `hstack` puts them. */
 export function join(parts: readonly Data[]): Data {
   return {
-    features: parts.flatMap(({ features }) => features),
+    features: parts.flatMap(({ features, sparse }) =>
+      sparse ? features : features.map((feature) => ({ ...feature, storesZero: false })),
+    ),
     sparse: parts.some(({ sparse }) => sparse),
-    float32: parts.every(({ float32 }) => float32),
+    float32: parts.length > 0 && parts.every(({ float32 }) => float32),
   };
 }
 

@@ -68,7 +68,7 @@ function conversionOf({ builder, modelStart }: Plan, outputs: Outputs, settings:
       { name: outputs.classes ? 'classifier' : 'regressor', stages: stages.slice(modelStart) },
     ],
     output: outputOf(outputs, settings),
-    info: { source: 'scikit-learn', algorithm: outputs.algorithm ?? '' },
+    info: { source: outputs.source ?? 'scikit-learn', algorithm: outputs.algorithm ?? '' },
   };
   return { draft, notes: [...new Set(builder.notes)] };
 }
@@ -78,7 +78,7 @@ export async function draftModel(translate: Translation, settings: PythonSetting
   const stated = [...(settings.inputs ?? [])];
   let shape: Shape | undefined = settings.frame && { names: settings.frame };
   for (;;) {
-    const plan = new Plan(new Builder(stated), CLASSES);
+    const plan = new Plan(new Builder(stated), CLASSES, settings);
     try {
       return conversionOf(plan, await translate(plan, inputData(plan.builder, shape, settings)), settings);
     } catch (error) {

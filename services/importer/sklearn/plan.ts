@@ -1,6 +1,7 @@
 import { ForesailError } from '../../../shared/base/errors.ts';
 import type { FieldType } from '../../../shared/model/frame/types.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
+import type { ConversionSettings } from '../conversion.ts';
 import type { Builder } from '../plan/builder.ts';
 import { numberColumn, sizeOf, vectorColumn } from '../plan/column.ts';
 import { misfit, Unsupported, unsupportedModel } from '../problems.ts';
@@ -42,6 +43,9 @@ export class Reshape extends Error {
 
 type WithoutOutput<S> = S extends { output: string } ? Omit<S, 'output'> : never;
 
+/** A stage whose output the plan names. */
+export type NewStage = WithoutOutput<Stage>;
+
 /** Errors that already name their step. */
 const attributed = new WeakSet<Error>();
 
@@ -60,14 +64,20 @@ export class Plan {
   readonly builder: Builder;
   /** How many stages come before the predictor's. Pipelines move it on. */
   modelStart = 0;
+  readonly settings: ConversionSettings;
+  /** What stands in for a transformer, by its path. */
+  replacements: ReadonlyMap<string, (data: Data) => Data> = new Map();
   private readonly classes: Classes;
 
-  constructor(builder: Builder, classes: Classes) {
+  constructor(builder: Builder, classes: Classes, settings: ConversionSettings) {
+    this.settings = settings;
     this.builder = builder;
     this.classes = classes;
   }
 
   transform(estimator: Estimator, data: Data): Data {
+    const replacement = this.replacements.get(estimator.path);
+    if (replacement) return this.translate({ [estimator.kind]: (_, given) => replacement(given) }, estimator, data);
     return this.translate(this.classes.transformers, estimator, data);
   }
 
@@ -78,7 +88,7 @@ export class Plan {
   }
 
   /** Adds a stage and gives the name of its output: a vector of `size`, or else a number or the given type. */
-  add(stage: WithoutOutput<Stage>, size: number | FieldType = 'double'): string {
+  add(stage: NewStage, size: number | FieldType = 'double'): string {
     const output = `model:${stage.type}:${this.builder.stages.length}`;
     const column = typeof size === 'number' ? vectorColumn(output, size) : numberColumn(output, { type: size });
     this.builder.add({ ...stage, output } as Stage, column);

@@ -1,13 +1,22 @@
+import type { PyValue } from '../../pickle/values.ts';
 import type { Data, Outputs } from '../data.ts';
 import type { Estimator } from '../estimator.ts';
 import type { Plan } from '../plan.ts';
 
-/** The steps in the list `key` of (name, step, …) tuples. A step is an estimator, `passthrough`, `drop` or None. */
-export function namedSteps(estimator: Estimator, key: string): { step: Estimator | string | null; tuple: unknown[] }[] {
+export interface NamedStep {
+  name: string;
+  /** An estimator, `passthrough`, `drop` or None. */
+  step: Estimator | string | null;
+  /** In a ColumnTransformer, the columns that it is given. */
+  columns: PyValue;
+}
+
+/** The steps in the list `key` of tuples. */
+export function namedSteps(estimator: Estimator, key: string): NamedStep[] {
   return estimator.list(key).map((tuple) => {
     if (!Array.isArray(tuple) || typeof tuple[0] !== 'string') throw estimator.damaged(`"${key}" lacks a step's name`);
-    const [name, step = null] = tuple;
-    return { step: step === null || typeof step === 'string' ? step : estimator.child(step, name), tuple };
+    const [name, step = null, columns = null] = tuple;
+    return { name, step: step === null || typeof step === 'string' ? step : estimator.child(step, name), columns };
   });
 }
 

@@ -1,6 +1,6 @@
 import type { StageDefinition } from '../../execution/stage.ts';
 import { checkFit } from '../misfit.ts';
-import { mapBlocks } from './map-blocks.ts';
+import { mapEach } from './map-blocks.ts';
 
 /** Puts each position's entry of `values` in place of NaN, or of its entry of `missing`. */
 export interface FillStage {
@@ -20,6 +20,6 @@ export const fillStage: StageDefinition<FillStage> = {
     checkFit(fits, spec, `was not made for ${input.size} features`);
     const apply = (at: number, value: number): number =>
       value === missing[at] || (Number.isNaN(value) && Number.isNaN(missing[at])) ? values[at] : value;
-    return mapBlocks(input, { apply, keepsZero: (at) => apply(at, 0) === 0, keepsOne: (at) => apply(at, 1) === 1 });
+    return mapEach(input, apply);
   },
 };

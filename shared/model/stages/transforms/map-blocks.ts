@@ -10,7 +10,7 @@ export interface ElementMap {
 }
 
 /** A chunk of this many dense columns takes 128 MiB. */
-const MAX_FILLED_WIDTH = 65_536;
+export const MAX_FILLED_WIDTH = 65_536;
 
 function everyPosition(start: number, width: number, holds: (position: number) => boolean): boolean {
   for (let position = start; position < start + width; position++) if (!holds(position)) return false;
@@ -99,4 +99,12 @@ export function mapBlocks(input: VectorColumn, map: ElementMap): { output: Vecto
       for (const step of steps) step(rows);
     },
   };
+}
+
+/** As `mapBlocks`, for a function that depends on nothing but the position and the value. */
+export function mapEach(
+  input: VectorColumn,
+  apply: (position: number, value: number) => number,
+): { output: VectorColumn; run: Step } {
+  return mapBlocks(input, { apply, keepsZero: (at) => apply(at, 0) === 0, keepsOne: (at) => apply(at, 1) === 1 });
 }

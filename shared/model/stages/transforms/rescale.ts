@@ -1,6 +1,6 @@
 import type { StageDefinition } from '../../execution/stage.ts';
 import { checkFit } from '../misfit.ts';
-import { mapBlocks } from './map-blocks.ts';
+import { mapEach } from './map-blocks.ts';
 
 /**
  * (x − subtract) ÷ divide × multiply + add for each position, in exactly that order, since a tree that follows may
@@ -25,6 +25,6 @@ export const rescaleStage: StageDefinition<RescaleStage> = {
     checkFit(fits, spec, `was not made for ${input.size} features`);
     const apply = (at: number, value: number): number =>
       ((value - (subtract?.[at] ?? 0)) / (divide?.[at] ?? 1)) * (multiply?.[at] ?? 1) + (add?.[at] ?? 0);
-    return mapBlocks(input, { apply, keepsZero: (at) => apply(at, 0) === 0, keepsOne: (at) => apply(at, 1) === 1 });
+    return mapEach(input, apply);
   },
 };
