@@ -39,7 +39,8 @@ function wordSettings(vectorizer: Estimator): Pick<TermsStage, 'pattern' | 'stop
 
 function accentStripping(vectorizer: Estimator): TermsStage['stripAccents'] {
   const how = vectorizer.get('strip_accents');
-  if (!how || how === 'ascii') return how ? how : undefined;
+  if (!how) return undefined;
+  if (how === 'ascii') return how;
   if (how === 'unicode') return vectorizer.since(0, 22) ? how : 'unicode-if-changed';
   throw new Unsupported(`its strip_accents is a Python function, ${OWN_CODE}`);
 }

@@ -94,7 +94,8 @@ export const regexTokenizerStage: StageDefinition<RegexTokenizerStage> = {
         for (let row = 0; row < rows; row++) {
           const text = lowercase ? (values[row]?.toLowerCase() ?? null) : values[row];
           const tokens = text === null ? VALUE_REQUIRED : tokenize(text, search, gaps);
-          if (typeof tokens === 'string') scope.report.fail(row, origin, tokens);
+          if (typeof tokens === 'string')
+            scope.report.fail(row, origin, tokens, tokens === TOO_SLOW ? 'too_slow' : undefined);
           output.values[row] = typeof tokens === 'string' ? [] : tokens.filter((token) => token.length >= shortest);
         }
       },

@@ -1,0 +1,3 @@
+import { agreesInEveryRelease } from './sklearn-cases.ts';
+
+agreesInEveryRelease('sklearn_features');
