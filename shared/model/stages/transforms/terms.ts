@@ -116,7 +116,8 @@ export const termsStage: StageDefinition<TermsStage> = {
       run(rows) {
         for (let row = 0; row < rows; row++) {
           const terms = termsOf(values[row]);
-          if (typeof terms === 'string') scope.report.fail(row, origin, terms);
+          if (typeof terms === 'string')
+            scope.report.fail(row, origin, terms, terms === TOO_SLOW ? 'too_slow' : undefined);
           output.values[row] = typeof terms === 'string' ? [] : terms;
         }
       },
