@@ -81,7 +81,7 @@ export function encode(plan: Plan, feature: Feature, { categories, values, unkno
     );
   }
   const labels = [...results.keys()] as string[] | number[];
-  return plan.add({ type: 'lookup', input, labels, values: [...results.values()], missing, unseen: unknown });
+  return plan.add({ type: 'category-values', input, labels, values: [...results.values()], missing, unseen: unknown });
 }
 
 /** A 1 at the position that the column `index` holds, or all zeros if that is `width`. */

@@ -5,8 +5,8 @@ import { checkFit } from '../misfit.ts';
 import { unknownCategory, VALUE_REQUIRED } from '../reject.ts';
 
 /** A number for each category. `labels` are strings for a string column, and otherwise its stored numbers. */
-export interface LookupStage {
-  type: 'lookup';
+export interface CategoryValuesStage {
+  type: 'category-values';
   input: string;
   output: string;
   labels: string[] | number[];
@@ -17,7 +17,7 @@ export interface LookupStage {
   unseen?: number;
 }
 
-export const lookupStage: StageDefinition<LookupStage> = {
+export const categoryValuesStage: StageDefinition<CategoryValuesStage> = {
   reads: (spec) => [spec.input],
   compile(spec, scope) {
     const { input, labels, values, missing, unseen } = spec;
