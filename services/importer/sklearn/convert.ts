@@ -1,9 +1,65 @@
+import { basename } from 'node:path';
+import { type ForesailError, invalid } from '../../../shared/base/errors.ts';
 import type { Conversion } from '../conversion.ts';
-import type { PyValue } from '../pickle/values.ts';
+import { describeValue } from '../pickle/attributes.ts';
+import { PyObject, type PyValue } from '../pickle/values.ts';
+import { pipelineSteps } from './composition/pipeline.ts';
+import { type Entry, entriesOf, estimatorIn, isPredictor, isStep, savedNames } from './contents.ts';
 import { draftModel, type PythonSettings } from './draft.ts';
 import { Estimator } from './estimator.ts';
 
-/** Makes a draft of the model in a pickle, joblib or skops file. */
+/** A model cannot take what these are given, so one that is saved beside a model must come before it. */
+const VECTORIZERS = /^sklearn\.(Dict|Count|Tfidf|Hashing)Vectorizer$/;
+
+/** Keys of numbers that the user's own code most likely applied around the model. */
+const SETTING_KEY = /thresh|cut_?off|(^|\.)((x|y|feature|scaler)_)?(means?|stds?|mu|sigma|mins?|maxs?|scales?)_?$/i;
+
+const MAX_LISTED = 12;
+
+function severalSteps(place: string, steps: readonly Entry[], models: readonly Entry[]): ForesailError {
+  const listed = steps
+    .slice(0, MAX_LISTED)
+    .map(({ key, value }) => `${key} (${describeValue(value).split('.').at(-1)})`);
+  const example = [...steps.filter((step) => !models.includes(step)).slice(0, MAX_LISTED), ...models.slice(0, 1)];
+  const parts = example.map(({ key }) => `\n    - {python: ${basename(place)}, key: ${JSON.stringify(key)}}`);
+  return invalid(
+    'several_models',
+    `${place} holds ${listed.join(', ')}, and does not say how they were used together. Say so in an import file, in ` +
+      `order. Give "columns" to a part that takes only some, and write "target" for "python" if it encoded the label:\n  parts:${parts.join('')}`,
+  );
+}
+
+/** The one model among a file's entries, after the vectorizer that was saved with it, if any. */
+function stepsIn(place: string, saved: PyValue, entries: readonly Entry[]): { model: Estimator; first?: Estimator } {
+  const all = entries.filter(({ value }) => isStep(value));
+  if (all.length <= 1) return { model: estimatorIn(place, all[0]?.value ?? saved) };
+  const models = all.filter(({ value }) => value instanceof PyObject && isPredictor(new Estimator(place, value)));
+  const inner = models.flatMap(({ value }) => {
+    const model = new Estimator(place, value);
+    return model.kind.endsWith('.Pipeline')
+      ? pipelineSteps(model).map((step) => step.value)
+      : model.get('best_estimator_');
+  });
+  const steps = all.filter(({ value }) => !inner.includes(value));
+  const [model, ...otherModels] = models.filter((entry) => steps.includes(entry));
+  const others = steps.filter((step) => step !== model).map(({ value }) => value);
+  const first = others[0] instanceof PyObject ? new Estimator(place, others[0]) : undefined;
+  if (!model || otherModels.length > 0 || others.length > (VECTORIZERS.test(first?.kind ?? '') ? 1 : 0))
+    throw severalSteps(place, steps, models);
+  return { model: estimatorIn(place, model.value), first };
+}
+
+/** Makes a draft of the model in a pickle, joblib or skops file, which may hold it in a dict, list or tuple. */
 export function convertPython(place: string, saved: PyValue, settings: PythonSettings): Promise<Conversion> {
-  return draftModel((plan, input) => plan.predict(new Estimator(place, saved), input), settings);
+  const entries = entriesOf(saved);
+  const { model, first } = stepsIn(place, saved, entries);
+  const unused = entries.filter(({ key, value }) => value !== null && SETTING_KEY.test(key)).slice(0, MAX_LISTED);
+  return draftModel(
+    (plan, input) => {
+      for (const { key } of unused)
+        plan.builder.warnings.push(`The file also holds "${key}", which is not applied: answers are the model's own.`);
+      return plan.predict(model, first ? plan.transform(first, input) : input);
+    },
+    { ...settings, savedNames: savedNames(entries) },
+  );
 }

@@ -1,7 +1,7 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import type { BundleDraft } from '../../../shared/model/bundle/types.ts';
 import type { ModelOutput } from '../../../shared/model/pipeline/types.ts';
-import type { Conversion, ConversionSettings } from '../conversion.ts';
+import { type Conversion, type ConversionSettings, conversionOf, FLOAT32_TOLERANCE } from '../conversion.ts';
 import { Builder, Retype } from '../plan/builder.ts';
 import { statedClasses } from '../plan/classes.ts';
 import { expectSize } from '../plan/column.ts';
@@ -30,10 +30,10 @@ export class Pending extends Error {
 }
 
 function inputData(builder: Builder, shape: Shape | undefined, { columns, savedNames = [] }: PythonSettings): Data {
-  if (columns) checkColumnNames(columns, columns.length);
   const fitting = savedNames.filter(({ length }) => length === shape?.size);
   const names = columns ?? shape?.names ?? (fitting.length === 1 ? fitting[0] : undefined) ?? (shape?.text && ['text']);
   if (names) {
+    checkInputSize('the model', names.length);
     checkColumnNames(names, names.length);
     for (const name of names) builder.column(name);
     const features = names.map(inputFeature);
@@ -59,7 +59,7 @@ function outputOf({ prediction, classes, probability }: Outputs, { classes: stat
   };
 }
 
-function conversionOf({ builder, modelStart }: Plan, outputs: Outputs, settings: PythonSettings): Conversion {
+function finish({ builder, modelStart }: Plan, outputs: Outputs, settings: PythonSettings): Conversion {
   const stages = builder.stages.map(({ stage }) => stage);
   const draft: BundleDraft = {
     inputs: settleInputs(builder).inputs,
@@ -70,7 +70,9 @@ function conversionOf({ builder, modelStart }: Plan, outputs: Outputs, settings:
     output: outputOf(outputs, settings),
     info: { source: outputs.source ?? 'scikit-learn', algorithm: outputs.algorithm ?? '' },
   };
-  return { draft, notes: [...new Set(builder.notes)] };
+  const { notes, warnings } = builder;
+  const float32 = outputs.float32 || draft.inputs.some(({ type }) => type === 'float');
+  return conversionOf(draft, { notes, warnings, tolerance: float32 ? FLOAT32_TOLERANCE : builder.tolerance });
 }
 
 /** Runs a translation until it has settled the model's inputs, and makes a draft of the result. */
@@ -80,7 +82,7 @@ export async function draftModel(translate: Translation, settings: PythonSetting
   for (;;) {
     const plan = new Plan(new Builder(stated), CLASSES, settings);
     try {
-      return conversionOf(plan, await translate(plan, inputData(plan.builder, shape, settings)), settings);
+      return finish(plan, await translate(plan, inputData(plan.builder, shape, settings)), settings);
     } catch (error) {
       if (error instanceof Reshape) shape = error.shape;
       else if (error instanceof Retype) stated.push(error.field);

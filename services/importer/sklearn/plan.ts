@@ -1,14 +1,13 @@
-import { ForesailError } from '../../../shared/base/errors.ts';
 import type { FieldType } from '../../../shared/model/frame/types.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { ConversionSettings } from '../conversion.ts';
 import type { Builder } from '../plan/builder.ts';
 import { numberColumn, sizeOf, vectorColumn } from '../plan/column.ts';
-import { misfit, Unsupported, unsupportedModel } from '../problems.ts';
+import { misfit, tooLarge } from '../problems.ts';
 import { type Data, type Feature, inputFeature, type Outputs, vectorFeatures } from './data.ts';
 import type { Estimator } from './estimator.ts';
 import { assemble, scalarOf } from './matrix.ts';
-import { unknownClass } from './refusals.ts';
+import { attribute, explainUnfitted, unknownClass } from './refusals.ts';
 
 /**
  * Translators add an estimator's stages to the plan. One that meets something it cannot reproduce throws `Unsupported`,
@@ -46,17 +45,20 @@ type WithoutOutput<S> = S extends { output: string } ? Omit<S, 'output'> : never
 /** A stage whose output the plan names. */
 export type NewStage = WithoutOutput<Stage>;
 
-/** Errors that already name their step. */
-const attributed = new WeakSet<Error>();
+/** A small file can name one member twice at every level of nesting. */
+const MAX_WORK = 200_000;
 
-function attribute(error: unknown, source: string): unknown {
-  let named: ForesailError;
-  if (error instanceof Unsupported) named = unsupportedModel(error.reasons.map((reason) => `${source}: ${reason}`));
-  else if (error instanceof ForesailError && error.code !== 'damaged_model' && !attributed.has(error))
-    named = new ForesailError(error.kind, error.code, `${source}: ${error.message}`);
-  else return error;
-  attributed.add(named);
-  return named;
+/** Whether `names` are other spellings of the features at hand, as LightGBM and `set_output` make, and not a choice. */
+function isRenaming(
+  names: readonly string[],
+  features: readonly Feature[],
+  frame: ReadonlyMap<string, Feature>,
+): boolean {
+  const letters = (name = ''): string => name.replace(/[\s_]/g, '');
+  if (names.length !== features.length || names.every((name) => frame.has(name))) return false;
+  return (
+    !names.some((name) => frame.has(name)) || names.every((name, at) => letters(name) === letters(features[at].name))
+  );
 }
 
 /** Translates estimators into the stages of a builder. */
@@ -68,6 +70,7 @@ export class Plan {
   /** What stands in for a transformer, by its path. */
   replacements: ReadonlyMap<string, (data: Data) => Data> = new Map();
   private readonly classes: Classes;
+  private work = 0;
 
   constructor(builder: Builder, classes: Classes, settings: ConversionSettings) {
     this.settings = settings;
@@ -84,11 +87,13 @@ export class Plan {
   /** Also for a member of an ensemble, which may be a pipeline or another ensemble. */
   predict(estimator: Estimator, data: Data): Outputs {
     const outputs = this.translate(this.classes.predictors, estimator, data);
-    return { ...outputs, algorithm: outputs.algorithm ?? estimator.type.name };
+    const float32 = outputs.float32 || data.float32;
+    return { ...outputs, float32, algorithm: outputs.algorithm ?? estimator.type.name };
   }
 
   /** Adds a stage and gives the name of its output: a vector of `size`, or else a number or the given type. */
   add(stage: NewStage, size: number | FieldType = 'double'): string {
+    this.spend();
     const output = `model:${stage.type}:${this.builder.stages.length}`;
     const column = typeof size === 'number' ? vectorColumn(output, size) : numberColumn(output, { type: size });
     this.builder.add({ ...stage, output } as Stage, column);
@@ -103,7 +108,7 @@ export class Plan {
     const { names, size = names?.length } = shape;
     const { features, frame, sparse, float32 } = data;
     if (frame?.size === 0 && features.length === 0 && (size !== undefined || shape.text)) throw new Reshape(shape);
-    if (frame && names) {
+    if (frame && names && !isRenaming(names, features, frame)) {
       return { features: names.map((name) => frame.get(name) ?? inputFeature(name)), sparse, float32 };
     }
     if (size !== undefined && size !== features.length) {
@@ -131,17 +136,22 @@ export class Plan {
     return { features: column.type === 'vector' ? vectorFeatures(name, sizeOf(column)) : [{ column: name }] };
   }
 
+  private spend(): void {
+    if (++this.work > MAX_WORK) throw tooLarge(`The model has more than ${MAX_WORK} steps and stages.`);
+  }
+
   private translate<T>(
     table: Readonly<Record<string, (estimator: Estimator, data: Data, plan: Plan) => T>>,
     estimator: Estimator,
     data: Data,
   ): T {
     try {
+      this.spend();
       if (!Object.hasOwn(table, estimator.kind)) throw unknownClass(estimator, this.classes);
       const names = estimator.featureNames;
       return table[estimator.kind](estimator, names ? this.fitted(data, { names }) : data, this);
     } catch (error) {
-      throw attribute(error, estimator.source);
+      throw attribute(explainUnfitted(error, estimator), estimator.source);
     }
   }
 }

@@ -1,4 +1,5 @@
-import { Unsupported } from '../problems.ts';
+import { ForesailError } from '../../../shared/base/errors.ts';
+import { Unsupported, unsupportedModel } from '../problems.ts';
 import type { Estimator } from './estimator.ts';
 import type { Classes } from './plan.ts';
 
@@ -12,10 +13,34 @@ export function replaceAdvice({ path }: Estimator): string {
 
 export function unknownClass(estimator: Estimator, { transformers, predictors }: Classes): Unsupported {
   const { kind, type, path } = estimator;
-  if (Object.hasOwn(transformers, kind)) return new Unsupported('it only transforms features, and predicts nothing');
+  if (Object.hasOwn(transformers, kind))
+    return new Unsupported('it only transforms features. Join it to its model with an import file');
   if (Object.hasOwn(predictors, kind)) return new Unsupported('it is used to transform features');
   const problem = LIBRARIES.includes(kind.split('.')[0])
     ? 'this class is not supported'
     : `${type.path} is Python code from outside scikit-learn, which is never run`;
   return new Unsupported(path ? `${problem}. ${replaceAdvice(estimator)}` : problem);
+}
+
+/** Fitting leaves attributes whose names end in an underscore. Without any, a missing one is no sign of damage. */
+export function explainUnfitted(error: unknown, { entries }: Estimator): unknown {
+  const lacksFitted =
+    error instanceof ForesailError && error.code === 'damaged_model' && /_" is missing/.test(error.message);
+  if (!lacksFitted || [...entries.keys()].some((key) => String(key).endsWith('_')) || entries.has('steps'))
+    return error;
+  return new Unsupported('it was saved without having been fitted');
+}
+
+/** Errors that already name their step. */
+const attributed = new WeakSet<Error>();
+
+/** Names the step in an error that is about it. */
+export function attribute(error: unknown, source: string): unknown {
+  let named: ForesailError;
+  if (error instanceof Unsupported) named = unsupportedModel(error.reasons.map((reason) => `${source}: ${reason}`));
+  else if (error instanceof ForesailError && error.code !== 'damaged_model' && !attributed.has(error))
+    named = new ForesailError(error.kind, error.code, `${source}: ${error.message}`);
+  else return error;
+  attributed.add(named);
+  return named;
 }

@@ -1,0 +1,91 @@
+import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import { didYouMean } from '../../../shared/base/suggest.ts';
+import { Attributes, describeValue } from '../pickle/attributes.ts';
+import { columnsOf } from '../pickle/pandas.ts';
+import { classOf, isEmbeddedCode, PyName, PyObject, type PyValue } from '../pickle/values.ts';
+import { CLASSES } from './classes.ts';
+import { pipelineSteps } from './composition/pipeline.ts';
+import { Estimator, namesIn } from './estimator.ts';
+
+/** Something in a file, with the keys and positions that lead to it joined by dots. */
+export interface Entry {
+  key: string;
+  value: PyValue;
+}
+
+const MAX_DEPTH = 3;
+const MAX_ENTRIES = 100_000;
+
+/** Modules whose objects are data, and have no part in a prediction. */
+const DATA_MODULES = /^(builtins|collections|datetime|decimal|numpy|pandas|pathlib|pyarrow|scipy|uuid|shap)(\.|$)/;
+
+function childrenOf(value: PyValue): [PyValue, PyValue][] | undefined {
+  if (Array.isArray(value)) return namesIn(value) ? undefined : [...value.entries()];
+  const entries = value instanceof PyObject ? value.entries : value;
+  return entries instanceof Map ? [...entries] : undefined;
+}
+
+/** Everything in a file, looking into dicts, lists and tuples. */
+export function entriesOf(saved: PyValue): Entry[] {
+  const entries: Entry[] = [];
+  const seen = new Set<PyValue>();
+  function visit(value: PyValue, path: string[]): void {
+    if (typeof value === 'object' && seen.has(value)) return;
+    if (typeof value === 'object') seen.add(value);
+    const children = path.length < MAX_DEPTH ? childrenOf(value) : undefined;
+    if (!children && (typeof value === 'object' || entries.length < MAX_ENTRIES))
+      entries.push({ key: path.join('.'), value });
+    for (const [key, child] of children ?? []) visit(child, [...path, String(key)]);
+  }
+  visit(saved, []);
+  return entries;
+}
+
+/** Whether a value may have had a part in the prediction: an estimator, or code of the user's. */
+export function isStep(value: PyValue): boolean {
+  if (value instanceof PyName) return value.module === '__main__';
+  return value instanceof PyObject && (isEmbeddedCode(value) || !DATA_MODULES.test(classOf(value).module));
+}
+
+export function isPredictor(estimator: Estimator): boolean {
+  if (!estimator.kind.endsWith('.Pipeline')) return Object.hasOwn(CLASSES.predictors, estimator.kind);
+  const last = pipelineSteps(estimator).at(-1);
+  return last !== undefined && isPredictor(last);
+}
+
+/** What `key` leads to, through dicts, lists and the attributes of objects. */
+export function valueAt(place: string, saved: PyValue, key: string): PyValue {
+  let value = saved;
+  for (let rest = key; rest !== ''; ) {
+    const attributes = value instanceof PyObject ? [...new Attributes(place, value).entries] : [];
+    const children = new Map((childrenOf(value) ?? attributes).map(([name, child]) => [String(name), child]));
+    const name = children.has(rest) ? rest : rest.split('.')[0];
+    if (!children.has(name)) {
+      const message = `${place} holds nothing under the key ${quoteValue(key)}.${didYouMean(name, children.keys())}`;
+      throw invalid('invalid_import_file', message);
+    }
+    value = children.get(name) ?? null;
+    rest = rest.slice(name.length + 1);
+  }
+  return value;
+}
+
+/** Keys under which people save the names of all of a model's columns, and not of one kind of them or of its classes. */
+const NAMES_KEY = /^\d*$|feat|col|input|field|variable|predictor/i;
+const OTHER_NAMES_KEY = /target|class|label|cat|num|drop|import|raw|orig/i;
+
+/** The lists beside a model that may name its columns. */
+export function savedNames(entries: readonly Entry[]): string[][] {
+  const lists = entries.flatMap(({ key, value }) => {
+    const last = key.split('.').at(-1) ?? '';
+    const names = NAMES_KEY.test(last) && !OTHER_NAMES_KEY.test(last) && namesIn(columnsOf(value) ?? value);
+    return names && new Set(names).size === names.length ? [names] : [];
+  });
+  return [...new Map(lists.map((names) => [JSON.stringify(names), names])).values()];
+}
+
+/** The estimator that a value is. Throws if it is data. */
+export function estimatorIn(place: string, value: PyValue): Estimator {
+  if (value instanceof PyObject && isStep(value)) return new Estimator(place, value);
+  throw invalid('no_model', `${place} holds ${describeValue(value)}, and no model.`);
+}
