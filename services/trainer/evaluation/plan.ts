@@ -6,6 +6,7 @@ import { checkRequirements } from '../promotion/gates.ts';
 import type { TrainingRun } from '../run.ts';
 import { encodeBaselines } from './baselines.ts';
 import { classFactors } from './class-weights.ts';
+import { overlapWarning } from './overlap.ts';
 import type { EvaluationPlan } from './report.ts';
 import { targetOf } from './target.ts';
 
@@ -35,6 +36,8 @@ export function planEvaluation(data: Dataset, run: TrainingRun): EvaluationPlan 
   classFactors(data, split.train);
   checkRequirements(run.options.require ?? [], task, split.test.length);
   warnOfUnseenClasses(data, run);
+  const overlap = overlapWarning(data);
+  if (overlap) run.warn(overlap);
   if (task.task === 'classification') warnOfWeightByClass(data.plan, run);
   return { target, baselines: encodeBaselines(data) };
 }

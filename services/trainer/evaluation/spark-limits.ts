@@ -7,7 +7,10 @@ import type { TrainOptions } from '../run.ts';
 const LOCAL_METRICS: readonly MetricName[] = ['logLoss', 'precision', 'recall', 'positiveF1'];
 
 /** Refuses, before anything is submitted, the settings that the Spark driver would otherwise ignore. */
-export function refuseOnSpark(pipeline: Pipeline, { promote, compareWith }: TrainOptions): void {
+export function refuseOnSpark(
+  pipeline: Pipeline,
+  { promote, compareWith }: Pick<TrainOptions, 'promote' | 'compareWith'>,
+): void {
   const { classWeights, learningCurve, positive, split, tune } = pipeline;
   const metric = tune?.metric;
   const given = {

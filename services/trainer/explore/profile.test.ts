@@ -64,6 +64,32 @@ describe('profileData', () => {
     expect(labelled.boxPlots.every(({ by }) => by === 'kind')).toBe(true);
   });
 
+  it('ranks categories and numbers by how they bear on the label, and gives an identifier no credit', async () => {
+    const rows = Array.from({ length: 200 }, (_, at) => {
+      const plan = ['monthly', 'yearly', 'yearly', ''][at % 4];
+      return [`C${at}`, plan, at < 150 ? 0 : at, at === 1 ? '' : plan === 'monthly' ? 'left' : 'stayed', at % 4];
+    });
+    const lines = ['id,plan,spend,fate,tier', ...rows.map(String)];
+    const profile = await profileOf(lines, { label: 'fate', columns: ['id', 'spend', 'plan', 'fate'] });
+    const { positive, overall, relations } = profile.label;
+    expect([positive, overall[0]]).toEqual(['left', 50 / 199]);
+    expect(relations.map(({ column, strength }) => [column, strength])).toEqual([
+      ['plan', 1],
+      ['id', 0],
+      ['spend', 0],
+    ]);
+    expect(relations[0].groups).toEqual([
+      { group: 'monthly', count: 50, values: [1, 0] },
+      { group: 'yearly', count: 99, values: [0, 1] },
+      { group: '(missing)', count: 50, values: [0, 1] },
+    ]);
+    expect(relations[2].groups[0]).toMatchObject({ group: '0', count: 149 });
+    expect(profilePage(profile)).toContain('monthly: 100%, over 50 rows');
+
+    const amount = (await profileOf(lines, { label: 'spend', columns: ['spend', 'tier'] })).label;
+    expect(amount.relations[0].groups[0]).toEqual({ group: '0', count: 50, values: [expect.closeTo(41.76, 9)] });
+  });
+
   it('estimates quartiles on large data, and says so', async () => {
     const { approximate, columns, boxPlots } = await profileOf(SHOP, { mostExactRows: 100, boxes: [['size', 'kind']] });
     expect(approximate).toBe(true);
@@ -82,6 +108,7 @@ describe('profileData', () => {
         ['same', 'when'],
       ],
       boxes: [['huge', 'none']],
+      label: 'tiny',
     });
     for (const { histogram } of profile.columns.filter(({ name }) => name !== 'none')) {
       expect(total(histogram.bins.map((bin) => bin.count)) + histogram.below + histogram.above).toBe(4);
