@@ -29,6 +29,8 @@ export interface Conversion {
   notes: string[];
   /** How far the original's own rounding may take it from the import, if that is more than float64 does. */
   tolerance?: number;
+  /** The libraries of the boosters in a pipeline, whose options then apply. */
+  boosters?: string[];
 }
 
 /** Float32 is good for about seven digits, less what additions lose. */
@@ -40,6 +42,7 @@ export interface Remarks {
   /** Assumptions that would make predictions wrong if they were false. Each names the option that settles it. */
   warnings: string[];
   tolerance?: number;
+  boosters?: string[];
 }
 
 /** Keeps the warnings in the bundle, so that whoever serves or calls the model can see them too. */
@@ -49,5 +52,6 @@ export function conversionOf(draft: BundleDraft, remarks: Remarks): Conversion {
     draft: warnings.length > 0 ? { ...draft, info: { ...draft.info, warnings } } : draft,
     notes: [...new Set([...remarks.notes, ...warnings])],
     tolerance: remarks.tolerance,
+    boosters: remarks.boosters,
   };
 }

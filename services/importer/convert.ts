@@ -45,9 +45,11 @@ const OPTION_SOURCES = {
 };
 
 /** Refuses an option that had no effect, since whoever gave it expects one. */
-function checkOptionsApply(options: ConvertOptions, source: string): void {
+function checkOptionsApply(options: ConvertOptions, { draft, boosters = [] }: Conversion): void {
+  const { source } = draft.info;
   for (const [option, sources] of Object.entries(OPTION_SOURCES)) {
-    if (options[option as keyof typeof OPTION_SOURCES] === undefined || sources.includes(source)) continue;
+    if (options[option as keyof typeof OPTION_SOURCES] === undefined) continue;
+    if ([source, ...boosters].some((library) => sources.includes(library))) continue;
     throw invalid(
       'invalid_option',
       `--${option} is for a model from ${sources.join(' or ')}, and this is from ${source}.`,
@@ -101,7 +103,7 @@ export async function convertModel(location: string, options: ConvertOptions = {
   try {
     const sample = options.sample === undefined ? undefined : await readSample(session, options.sample);
     const conversion = await convertIn(session, location, { ...options, sample });
-    checkOptionsApply(options, conversion.draft.info.source);
+    checkOptionsApply(options, conversion);
     return conversion;
   } catch (error) {
     throw explainFileError(error, location);

@@ -1,6 +1,7 @@
 import type { Scalar } from '../../../shared/model/frame/types.ts';
 import type { CategoryHashStage } from '../../../shared/model/stages/imported/category-hash.ts';
 import type { CodesStage } from '../../../shared/model/stages/imported/codes.ts';
+import type { ConflictStage } from '../../../shared/model/stages/imported/conflict.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { ResponseStage } from '../../../shared/model/stages/predictors/response.ts';
 import type { LinkStage } from '../../../shared/model/stages/specs.ts';
@@ -14,10 +15,13 @@ export type Objective =
 
 export type CategoryNames = string[] | number[] | boolean[];
 
-/** How a category becomes the number that the trees test: its position among `names`, or CatBoost's hash of it. */
+/**
+ * How a category becomes the number that the trees test: its position among `names`, or CatBoost's hash of it. For a
+ * hash, `numeric` says whether the categories are whole numbers, if the model shows that.
+ */
 export type Encoding =
   | { kind: 'codes'; names: CategoryNames; unseen: CodesStage['unseen'] }
-  | ({ kind: 'hash' } & Pick<CategoryHashStage, 'known' | 'complete'>);
+  | ({ kind: 'hash'; numeric?: boolean } & Pick<CategoryHashStage, 'known' | 'complete'>);
 
 /** An XGBoost, LightGBM or CatBoost model, read into the terms they share. */
 export interface Booster extends Remarks {
@@ -32,7 +36,7 @@ export interface Booster extends Remarks {
   /** By feature. */
   encodings: Map<number, Encoding>;
   /** Guards, which read the inputs by name. */
-  guards?: Stage[];
+  guards?: ConflictStage[];
   /** How many margins it gives. */
   outputs: number;
   labels?: Scalar[];

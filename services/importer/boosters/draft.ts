@@ -1,6 +1,8 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import { type Field, type FieldType, isNumberType } from '../../../shared/model/frame/types.ts';
 import type { ModelOutput } from '../../../shared/model/pipeline/types.ts';
+import type { CategoryHashStage } from '../../../shared/model/stages/imported/category-hash.ts';
+import type { CodesStage } from '../../../shared/model/stages/imported/codes.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 import { type Conversion, type ConversionSettings, conversionOf } from '../conversion.ts';
 import { classIndices, statedClasses } from '../plan/classes.ts';
@@ -16,6 +18,13 @@ const ANSWER: AnswerColumns = {
   prediction: 'model:prediction',
 };
 
+interface InputStages {
+  inputs: Field[];
+  encoders: Stage[];
+  /** The columns that make up the features. */
+  vector: string[];
+}
+
 /** The type that callers send a categorical feature as. */
 export function categoryType(encoding: Encoding): FieldType {
   const kind = encoding.kind === 'codes' ? typeof encoding.names[0] : 'string';
@@ -23,7 +32,11 @@ export function categoryType(encoding: Encoding): FieldType {
 }
 
 /** The stage that encodes a column of this type. None where numbers are sent for text, which are then the codes. */
-export function encodingStage(encoding: Encoding, { name: input, type }: Field, output: string): Stage | undefined {
+export function encodingStage(
+  encoding: Encoding,
+  { name: input, type }: Field,
+  output: string,
+): CategoryHashStage | CodesStage | undefined {
   if (encoding.kind === 'hash')
     return { type: 'category-hash', input, output, known: encoding.known, complete: encoding.complete };
   const { names, unseen } = encoding;
@@ -55,17 +68,29 @@ export function withAliases(fields: Field[], aliasesOf: Booster['aliases']): Fie
   });
 }
 
-function inputStages(
-  { features: count, encodings, names: saved, aliases }: Booster,
-  { columns, inputs: stated = [] }: ConversionSettings,
-): { inputs: Field[]; encoders: Stage[]; vector: string[] } {
+/** Whether a model without names can take an array, which holds only numbers. */
+export function takesArray({ encodings }: Booster): boolean {
+  const all = [...encodings.values()];
+  const kinds = all.map((encoding) => encoding.kind === 'hash' && encoding.numeric);
+  return all.length === 0 || (kinds.includes(true) && !kinds.includes(false));
+}
+
+function arrayInput({ features: size, encodings }: Booster): InputStages {
+  const inputs: Field[] = [{ name: 'features', type: 'vector', size, infinite: true }];
+  if (encodings.size === 0) return { inputs, encoders: [], vector: ['features'] };
+  const vector = classIndices(size).map((position) => `features:${position}`);
+  const encoders = vector.flatMap((output, position): Stage[] => {
+    const encoding = encodings.get(position);
+    const encoder = encoding && encodingStage(encoding, { name: output, type: 'double' }, output);
+    return [{ type: 'element', input: 'features', output, position }, ...(encoder ? [encoder] : [])];
+  });
+  return { inputs, encoders, vector };
+}
+
+function inputStages(booster: Booster, { columns, inputs: stated = [] }: ConversionSettings): InputStages {
+  const { features: count, encodings, names: saved, aliases } = booster;
   checkInputSize('features', count);
-  if (!columns && !saved && encodings.size === 0)
-    return {
-      inputs: [{ name: 'features', type: 'vector', size: count, infinite: true }],
-      encoders: [],
-      vector: ['features'],
-    };
+  if (!columns && !saved && takesArray(booster)) return arrayInput(booster);
   const names = columns ?? classIndices(count).map((position) => featureName(saved, position));
   checkColumnNames(names, count);
   const types = new Map(stated.map((field) => [field.name, field]));

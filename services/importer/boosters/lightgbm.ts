@@ -66,9 +66,26 @@ function spacedNames(name: string, sample: Sample | undefined): string[] {
   return names.slice(1, 2 ** (MAX_UNDERSCORES + 1));
 }
 
-/** `file` is the text that Booster.save_model writes. With `rounds`, only that many of the first rounds are used. */
-export function readLightgbm(place: string, file: string, settings: ConversionSettings, rounds = Infinity): Booster {
+/** What a pickle knows of a model beyond its text. */
+export interface LightgbmFacts {
+  /** How many of the first rounds are used. */
+  rounds?: number;
+  /** The categories of the data frame's columns, which early releases left out of the text. */
+  frameCategories?: unknown[][];
+  /** Whether the user's own objective is known to have left the scores as they are. */
+  rawScores?: boolean;
+}
+
+/** `file` is the text that Booster.save_model writes. */
+export function readLightgbm(
+  place: string,
+  file: string,
+  settings: ConversionSettings,
+  facts: LightgbmFacts = {},
+): Booster {
+  const { rounds = Infinity, frameCategories = [], rawScores } = facts;
   const text = parseLightgbmText(place, file);
+  if (text.frameCategories.length === 0) text.frameCategories = frameCategories;
   const { header } = text;
   const outputs = wholeNumber(header, 'num_tree_per_iteration', 1, MAX_CLASSES);
   const trees = text.trees.slice(0, rounds * outputs);
@@ -81,7 +98,7 @@ export function readLightgbm(place: string, file: string, settings: ConversionSe
   const [version = ''] = header.strings('version');
   if (!/^v[234]$/.test(version)) findings.push(`format ${quoteValue(version)}: only v2 to v4 are read`);
   const [algorithm = 'custom', ...options] = header.has('objective') ? header.strings('objective') : [];
-  const objective = objectiveOf(header, algorithm, options);
+  const objective = objectiveOf(header, rawScores && algorithm === 'custom' ? 'regression' : algorithm, options);
   if (!objective) findings.push(`objective ${quoteValue(algorithm)}: how its scores become predictions is not known`);
   else if (outputs > 1 !== (objective.task === 'multiclass'))
     findings.push(`objective ${algorithm}: it cannot have ${outputs} outputs`);

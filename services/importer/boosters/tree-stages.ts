@@ -1,3 +1,4 @@
+import type { MissingRule } from '../../../shared/model/stages/imported/mark-missing.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 import type { ElementRule } from '../../../shared/model/stages/transforms/element.ts';
 import type { Tree } from '../../../shared/model/trees/tree.ts';
@@ -23,8 +24,8 @@ export interface Forest {
   features: ConvertedFeatures;
   base: number[];
   trees: Tree[];
-  /** Numbers that stand for a missing value, as NaN does. */
-  markers?: number[];
+  /** What else is a missing value, besides NaN. */
+  missing?: MissingRule;
   /** What the margins are divided by. */
   divisor?: number;
 }
@@ -38,17 +39,18 @@ export function testedFeatures({ features, trees }: Forest): number[] {
 
 /** The stages that sum XGBoost's or LightGBM's trees over the vector `input`. */
 export function treeStages(forest: Forest, input: string, output: string): Stage[] {
-  const { features, base, markers = [], divisor } = forest;
+  const { features, base, missing = {}, divisor } = forest;
   const vector = `${output}:features`;
   const stages: Stage[] = [];
   let { trees } = forest;
   let size = features.count;
   let place = (feature: number): number => feature;
 
-  const positions = markers.length > 0 ? testedFeatures(forest) : [];
+  const marks = missing.marker !== undefined || (missing.storage ?? 'dense') !== 'dense';
+  const positions = marks ? testedFeatures(forest) : [];
   if (positions.length > 0) {
     // Only the tested features are kept, since the vector may be a wide and sparse one.
-    stages.push({ type: 'mark-missing', input, output: vector, positions, markers });
+    stages.push({ type: 'mark-missing', input, output: vector, positions, ...missing });
     const kept = new Map(positions.map((position, at) => [position, at]));
     size = positions.length;
     place = (feature) => kept.get(feature) ?? feature - features.count + size;

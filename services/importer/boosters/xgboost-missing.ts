@@ -9,11 +9,10 @@ interface SavedModel {
   algorithm: string;
   outputs: number;
   inputs: readonly string[];
-  /** Whether it was given named columns, which a sparse matrix does not have. */
-  named: boolean;
   encodings: ReadonlyMap<number, Encoding>;
-  /** The markers, where whatever saved the model recorded them. */
-  known?: number[];
+  /** The number that stood for a missing value, and whether the data was a sparse matrix, where those are known. */
+  missing?: number;
+  sparse?: boolean;
 }
 
 /** The usual stand-ins for a missing value: 0 (as in a sparse matrix), −1, and rows of nines such as −999. */
@@ -96,23 +95,23 @@ function sampledMarker(
   return found.length === 0 && !undecided ? Number.NaN : undefined;
 }
 
-/** The numbers that are to be read as missing values. XGBoost keeps them with the data, and not with the model. */
-export function settleMissing(saved: SavedModel, { missing, sample }: ConversionSettings, remarks: Remarks): number[] {
-  const markers = (values: number[]): number[] => values.filter((value) => !Number.isNaN(value)).map(Math.fround);
-  const { known, named } = saved;
-  if (missing !== undefined) return markers([missing]);
-  if (known && (named || known.includes(0))) return markers(known);
-  const sampled = sample && sampledMarker(saved, sample);
+/** The number that is read as a missing value, or NaN. XGBoost keeps it with the data, and not with the model. */
+export function settleMissing(saved: SavedModel, settings: ConversionSettings, { notes, warnings }: Remarks): number {
+  const { missing, sparse } = saved;
+  if (settings.missing !== undefined) return settings.missing;
+  if (missing !== undefined && (sparse !== undefined || !Number.isNaN(missing))) return missing;
+  const sampled = settings.sample && sampledMarker(saved, settings.sample);
   if (sampled !== undefined) {
     const what = Number.isNaN(sampled) ? 'no number' : sampled;
-    remarks.notes.push(`By how the sample falls through the trees, ${what} stood for a missing value in training.`);
-    return markers([sampled]);
+    notes.push(`By how the sample falls through the trees, ${what} stood for a missing value in training.`);
+    return sampled;
   }
-  const sparse = 'trained on a sparse matrix, whose zeros it reads as missing';
-  remarks.warnings.push(
-    known
-      ? `XGBoost does not record whether it was ${sparse}. Zeros are taken as numbers: import it with --missing 0 if it was, or with --missing ${known.length > 0 ? known[0] : 'NaN'} if not.`
-      : `XGBoost does not save which value stood for a missing one, so only null is taken as missing. Import it with --missing NaN if that is right, with --missing -999 (say) if training set missing=-999, with --missing 0 if it was ${sparse}, or with --sample FILE.`,
+  const causes = [
+    ...(missing === undefined ? ['--missing -999 (say) if training set missing=-999'] : []),
+    ...(sparse === undefined ? ['--missing 0 if it was trained on a sparse matrix'] : []),
+  ];
+  warnings.push(
+    `XGBoost does not save which values it took as missing, so no number is taken as missing here. Import it with --missing NaN if that is right, with ${causes.join(', with ')}, or with --sample FILE to find out.`,
   );
-  return markers(known ?? []);
+  return Number.NaN;
 }

@@ -1,5 +1,6 @@
 import { quoteValue } from '../../../shared/base/errors.ts';
 import type { Scalar } from '../../../shared/model/frame/types.ts';
+import type { VectorStorage } from '../../../shared/model/stages/transforms/storage.ts';
 import { type ConversionSettings, FLOAT32_TOLERANCE, type Remarks } from '../conversion.ts';
 import { Fields, parseJson } from '../fields.ts';
 import { MAX_CLASSES, MAX_DENSE_SIZE } from '../limits.ts';
@@ -7,7 +8,7 @@ import { classIndices } from '../plan/classes.ts';
 import { checkColumnNames } from '../plan/inputs.ts';
 import { unsupportedModel } from '../problems.ts';
 import { type Booster, featureName } from './booster.ts';
-import { ConvertedFeatures, treeStages } from './tree-stages.ts';
+import { ConvertedFeatures, type Forest, treeStages } from './tree-stages.ts';
 import { readCategories } from './xgboost-categories.ts';
 import { settleMissing } from './xgboost-missing.ts';
 import { isBefore, readObjective } from './xgboost-objectives.ts';
@@ -16,8 +17,16 @@ import { readXgboostTree } from './xgboost-trees.ts';
 /** What a pickle or a Spark stage knows of a model beyond the model's own bytes. */
 export interface XgboostFacts {
   names?: string[];
-  /** Every number that is read as a missing value, besides NaN. */
-  markers?: number[];
+  /** The number that is read as a missing value, or NaN for none. */
+  missing?: number;
+  /** Whether it is given a sparse matrix, whose absent zeros are missing values. */
+  sparse?: boolean;
+  /** The features whose zeros that matrix stores. */
+  storedZeros?: number[];
+  /** For Spark's vectors, which are sparse in some rows and dense in others. */
+  storage?: VectorStorage;
+  /** Whether categories are known to reach it as their codes. */
+  coded?: boolean;
   /** Whether predictions use the best rounds of early stopping, or all; or how many trees each margin uses. */
   rounds?: 'best' | 'all' | { trees: number };
 }
@@ -114,7 +123,9 @@ export function readXgboost(
   else if (outputs > 1 !== (rule.objective.task === 'multiclass'))
     findings.push(`objective ${algorithm}: it cannot have ${outputs} outputs`);
   findings.push(...unsupportedParts(shape, kind, trees), ...releaseProblems(version, trees));
-  const encodings = readCategories({ learner, model, trees, version, inputs }, settings, findings, remarks);
+  const encodings = facts.coded
+    ? new Map()
+    : readCategories({ learner, model, trees, version, inputs }, settings, findings, remarks);
   if (!rule || findings.length > 0) throw unsupportedModel(findings);
 
   const count = model.object('gbtree_model_param').integer('num_trees', 0);
@@ -125,15 +136,21 @@ export function readXgboost(
     kind === 'dart' || dropped?.list('weight_drop').length ? (dropped ?? booster).numbers('weight_drop', count) : [];
   const used = trees.slice(0, treesInUse(attributes, model, outputs, settings.rounds ?? facts.rounds, remarks));
 
-  const named = Boolean(settings.columns ?? names);
-  const recorded = wrapper && Object.hasOwn(wrapper.values, 'missing') && [wrapper.number('missing', Number.NaN)];
-  const known = facts.markers ?? (recorded || undefined);
-  const markers = settleMissing({ trees, algorithm, outputs, inputs, named, encodings, known }, settings, remarks);
-  const forest = {
+  const recorded =
+    wrapper && Object.hasOwn(wrapper.values, 'missing') ? wrapper.number('missing', Number.NaN) : undefined;
+  const missing = facts.missing ?? recorded;
+  // A sparse matrix has no column names.
+  const sparse = facts.sparse ?? (names && missing !== undefined ? false : undefined);
+  const marker = settleMissing({ trees, algorithm, outputs, inputs, encodings, missing, sparse }, settings, remarks);
+  const forest: Forest = {
     features,
     base: rule.base(),
     trees: used.map((tree, at) => readXgboostTree(tree, groups[at], Math.fround(weights[at] ?? 1), features)),
-    markers,
+    missing: {
+      marker: Number.isNaN(marker) ? undefined : Math.fround(marker),
+      storage: sparse ? 'sparse' : facts.storage,
+      keepZero: facts.storedZeros?.length ? facts.storedZeros : undefined,
+    },
   };
   return {
     source: 'xgboost',

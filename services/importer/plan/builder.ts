@@ -27,6 +27,8 @@ export class Builder {
   readonly notes: string[] = [];
   /** What was assumed. These stay with the bundle. */
   readonly warnings: string[] = [];
+  /** The library of each booster among the steps. */
+  readonly boosters: string[] = [];
   /** Set by a step whose original works in float32. */
   tolerance: number | undefined;
   part: string | undefined;

@@ -38,9 +38,16 @@ export function checkStatedInputs(stated: readonly Field[], inputs: readonly Fie
 function fieldsOf(builder: Builder): Field[] {
   return [...builder.inputs.values()].map((column) => {
     const size = sizeOf(column);
-    const { name, type = 'double' } = column;
+    const { name, type = 'double', aliases } = column;
+    const infinite = column.infinite && ['double', 'float', 'vector'].includes(type);
     checkInputSize(name, size);
-    return type === 'vector' ? { name, type, size } : { name, type };
+    return {
+      name,
+      type,
+      ...(type === 'vector' && { size }),
+      ...(aliases && { aliases }),
+      ...(infinite && { infinite }),
+    };
   });
 }
 

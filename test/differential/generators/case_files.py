@@ -18,13 +18,15 @@ def answer(prediction, probability=None):
 
 
 def plain(value):
-    """JSON has no NaN: in a field it is the text "NaN", and in a vector null."""
+    """JSON has no NaN: in a field it is the text "NaN", and in a vector null. Infinity is text in both."""
     if hasattr(value, "toArray"):
         value = value.toArray()
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list):
-        return [None if item != item else item for item in value]
+        return [None if item != item else plain(item) for item in value]
+    if value in (math.inf, -math.inf):
+        return str(value)
     return "NaN" if value != value else value
 
 
