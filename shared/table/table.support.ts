@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll } from 'vitest';
 import { temporaryFolder } from '../../test/support/temporary.ts';
 import { packagePath } from '../base/paths.ts';
 import { cellValue } from '../model/frame/convert.ts';
 import type { Frame } from '../model/frame/types.ts';
+import type { Store } from '../store/index.ts';
 import {
   openSession,
   openTable,
@@ -35,6 +36,14 @@ export function recorded(kind: 'delta' | 'workbooks') {
   const folder = temporaryFolder();
   execFileSync('tar', ['-xzf', packagePath('shared/table/fixtures/recorded.tar.gz'), '-C', folder, kind]);
   return join(folder, kind);
+}
+
+/** Puts a folder's files under a key of a store. */
+export async function uploadFolder(folder: string, store: Store, key: string) {
+  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((path) =>
+    statSync(join(folder, path)).isFile(),
+  );
+  for (const path of paths) await store.put(join(key, path), readFileSync(join(folder, path)));
 }
 
 export function rowsOf(frame: Frame) {

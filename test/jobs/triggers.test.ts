@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { triggerKey } from '../../shared/catalog/jobs/layout.ts';
 import { openStore, type Store } from '../../shared/store/index.ts';
+import { recorded, uploadFolder } from '../../shared/table/table.support.ts';
 import { type Azurite, startAzurite } from '../support/azurite.ts';
 import { lineBundle } from '../support/line-models.ts';
 import { type Platform, soon, startPlatform } from './support.ts';
@@ -58,6 +60,45 @@ it('fires once for each version of a blob, with two registries and across a rest
   ]);
   expect(await registries[1].foresail('trigger', 'list')).toMatchObject([{ name: 'arrivals', lastJob: jobs[2].id }]);
   expect(JSON.stringify(jobs)).not.toContain(azurite.key);
+});
+
+it("scores a Delta table's current rows once each, by a watch and in shards", async () => {
+  await uploadFolder(join(recorded('delta'), 'checkpointed'), data, 'lake/t');
+  const input = 'az://data/lake/t';
+  const linesAt = async (key: string) =>
+    String((await data.get(key))?.data)
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+  const pairs = (lines: { part: string; prediction: number }[]) =>
+    lines.map(({ part, prediction }) => [prediction, part]).sort();
+
+  const sharded = await registries[0].run({
+    ...job,
+    input,
+    out: 'az://data/all.jsonl',
+    carry: ['part'],
+    parallelism: 2,
+  });
+  expect(sharded).toMatchObject({ status: 'succeeded', pinned: { shards: 2 } });
+  const expected = [
+    [0, 'a'],
+    [2, null],
+    [3, 'a'],
+    [4, 'c'],
+    [5, 'c'],
+    [6, 'a'],
+    [7, 'd'],
+  ];
+  expect(pairs(await linesAt('all.jsonl'))).toEqual(expected);
+
+  // Of the three files in these partitions, one was replaced and another deleted.
+  const each = { ...job, out: 'az://data/each/{name}.jsonl', carry: ['part'] };
+  await create({ ...watching, name: 'lake', watch: `${input}/part=[bd]`, existing: true, job: each });
+  await soon(async () => expect(await registries[0].jobsOf('lake')).toMatchObject([{ status: 'succeeded' }]));
+  const { objects } = await data.list('each/');
+  const outputs = objects.filter(({ key }) => key.endsWith('snappy.jsonl'));
+  expect(pairs((await Promise.all(outputs.map(({ key }) => linesAt(key)))).flat())).toEqual([[7, 'd']]);
 });
 
 it('goes on firing beside a damaged trigger, which a listing names', async () => {

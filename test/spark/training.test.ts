@@ -9,6 +9,7 @@ import { CLASSIFICATION, REGRESSION, trips, workbench } from '../../services/tra
 import { openBundle } from '../../shared/model/bundle/index.ts';
 import { recordReader } from '../../shared/model/frame/records.ts';
 import { literal, openSession } from '../../shared/table/index.ts';
+import { recorded } from '../../shared/table/table.support.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 import { comparePrepared } from './support/prepared.ts';
 import { startResident } from './support/spark.ts';
@@ -225,6 +226,23 @@ describe('reading', () => {
     const table = `SELECT (i / 8)::DECIMAL(9, 3) y, i % 2 = 0 "on", make_timestamp(2024, 1, 2, i % 5, 0, 0.25) "at", (i % 3 / 10)::FLOAT kind FROM range(50) r(i)`;
     await session.run(`COPY (${table}) TO ${literal(join(folder, 'a.parquet'))}`).finally(() => session.close());
     await expectSameRows(folder, settings);
+  });
+
+  it("takes R's row names, a row of units, and a Delta table's current rows", async () => {
+    const features = { numeric: ['x'] };
+    const fromR = `"x" "y"\n${lines(30, (at) => `"row ${at}" ${at % 7} ${at}`)}`;
+    expect((await expectSameRows({ 'a.txt': fromR }, { features })).rows).toMatchObject({ read: 30, rejected: 0 });
+    await expectSameRows({ 'a.csv': `x,y\n-,[kg]\n${lines(30, (at) => `${at % 7},${at}`)}` }, { features });
+
+    const tables = recorded('delta');
+    const parted = await expectSameRows(join(tables, 'checkpointed'), {
+      features: { ...features, categorical: ['part'] },
+    });
+    expect(parted.rows.read).toBe(7);
+    await expectSameRows(join(tables, 'evolved'), { features: { ...features, categorical: ['shop'] } });
+    await expect(onSpark({ ...MODEL, features, data: { path: join(tables, 'partitioned') } })).rejects.toThrow(
+      'Delta table',
+    );
   });
 
   it('submits again when a late fraction makes a column double', async () => {

@@ -1,11 +1,11 @@
-import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { type Azurite, startAzurite } from '../../../test/support/azurite.ts';
 import { temporaryFolder } from '../../../test/support/temporary.ts';
 import { openRemote } from '../../store/index.ts';
 import { resolveSource, type Source, sourceOf } from '../index.ts';
-import { folderWith, recorded, sharedReader } from '../table.support.ts';
+import { folderWith, recorded, sharedReader, uploadFolder } from '../table.support.ts';
 import { deltaLogsOf } from './delta-export.ts';
 
 const read = sharedReader();
@@ -143,17 +143,9 @@ describe('in blob storage', () => {
   beforeAll(async () => {
     azurite = await startAzurite();
     vi.stubEnv('AZURE_STORAGE_CONNECTION_STRING', azurite.connectionString);
-    for (const [name, place] of [
-      ['multipart', 'az://lake/a/multipart'],
-      ['partitioned', 'az://whole'],
-    ]) {
-      const { store, key } = openRemote(place);
-      for (const path of readdirSync(join(tables, name), { recursive: true, encoding: 'utf8' })) {
-        const file = join(tables, name, path);
-        if (statSync(file).isFile()) await store.put(join(key, path), readFileSync(file));
-      }
-    }
     const { store } = openRemote('az://lake');
+    await uploadFolder(join(tables, 'multipart'), store, 'a/multipart');
+    await uploadFolder(join(tables, 'partitioned'), openRemote('az://whole').store, '');
     for (const key of ['b/t/.hoodie/hoodie.properties', 'b/t/k=1/a.parquet']) await store.put(key, 'x');
   });
   afterAll(() => azurite.stop());
