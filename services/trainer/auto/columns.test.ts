@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../shared/base/random.ts';
+import { explainedOf } from './association.ts';
 import { chooseForColumn } from './columns.ts';
 import { findLeaks } from './leaks.ts';
 import { summarizeColumn } from './summary.ts';
@@ -23,7 +24,7 @@ function column(name, cell, rows = 600, type = undefined) {
 }
 
 function uses(summary, linear = false) {
-  const { kinds, derived = [] } = chooseForColumn(summary, { columns: [summary.name], linear });
+  const { kinds, derived = [] } = chooseForColumn(summary, { columns: [summary.name], linear, explained: () => 0 });
   return [...kinds, ...derived.map(({ suffix }) => suffix)].join(' ');
 }
 
@@ -57,6 +58,8 @@ describe('a column', () => {
     ['price', () => 500 + below(3000), 'numeric'],
     ['year', (row) => 1400 + row, 'numeric'],
     ['rank', (row) => row + 1, 'numeric'],
+    ['salary', (row) => 30_000 + row, 'numeric'],
+    ['zip_code', (row) => `0${1000 + row}`, 'number'],
     ['rooms', () => below(6), 'numeric'],
     ['store_id', () => below(40), 'numeric categorical'],
     ['flag', () => pick([1, null]), 'categorical'],
@@ -77,6 +80,18 @@ describe('a column', () => {
   it('of dates gives the parts that vary, and a trend', () => {
     expect(uses(column('on', (row) => 18_000 + row, 600, 'date'))).toBe('year month day weekday dayofyear trend');
     expect(uses(column('on', (row) => 18_262 + 7 * (row % 4), 600, 'date'))).toBe('day trend');
+  });
+
+  it('that counts is kept only if it is shuffled, has a neutral name and bears on the label', () => {
+    const kinds = (name, cell) => {
+      const explained = explainedOf(
+        column('y', (row) => cell(row) + below(100)),
+        'regression',
+      );
+      return chooseForColumn(column(name, cell), { columns: [name], linear: false, explained }).kinds;
+    };
+    const shuffled = (row) => (row * 7919) % 600;
+    expect([kinds('x', shuffled), kinds('id', shuffled), kinds('x', (row) => row)]).toEqual([['numeric'], [], []]);
   });
 
   it('of codes is only a category to a linear model', () => {

@@ -1,7 +1,9 @@
+import type { Spelling } from '../../../shared/model/frame/spelling.ts';
 import { figure } from '../../../shared/report/format.ts';
+import type { Explained } from './association.ts';
 import { type Choice, leftOut } from './choice.ts';
 import { chooseForDates } from './dates.ts';
-import { numberedIdentifier } from './identifiers.ts';
+import { isDoubtful, numberedIdentifier } from './identifiers.ts';
 import { namesCode } from './names.ts';
 import { chooseForStrings } from './strings.ts';
 import { type ColumnSummary, isWhole } from './summary.ts';
@@ -11,18 +13,34 @@ export interface ColumnContext {
   columns: readonly string[];
   /** A linear model cannot find categories in a number by splitting it, as trees can. */
   linear: boolean;
+  explained: Explained;
   /** What the reader found: the sign beside the numbers, and whether some values were text. */
-  spelling?: { unit?: string; strayText?: boolean };
+  spelling?: Spelling;
 }
 
-function chooseForNumbers(column: ColumnSummary, { columns, linear, spelling = {} }: ColumnContext): Choice {
+/** No counter explains this much of a label by chance. */
+const TELLING = 0.3;
+
+function isAscending({ cells }: ColumnSummary): boolean {
+  for (let row = 1; row < cells.length; row++) if ((cells[row] as number) < (cells[row - 1] as number)) return false;
+  return true;
+}
+
+function chooseForNumbers(column: ColumnSummary, context: ColumnContext): Choice {
+  const { columns, linear, explained, spelling = {} } = context;
   const { name, distinct } = column;
   const { unit, strayText } = spelling;
   if (unit !== undefined) {
     return { kinds: ['numeric'], reason: unit === '%' ? 'a percentage (10% is 0.1)' : `an amount of money (${unit})` };
   }
   const identifier = numberedIdentifier(column, columns);
-  if (identifier) return leftOut(identifier);
+  if (identifier) {
+    // In a file that is sorted by its label a true row index predicts it too, so only a shuffled column is trusted.
+    const telling = isDoubtful(column, columns) && !isAscending(column) && explained(column) >= TELLING;
+    return telling
+      ? { kinds: ['numeric'], reason: `like ${identifier}, but kept since it bears on the label` }
+      : leftOut(identifier);
+  }
   if (distinct <= 2 || !namesCode(name) || !isWhole(column)) return { kinds: ['numeric'] };
   if (strayText) return { kinds: ['categorical'], type: 'string', reason: 'codes, used as categories' };
   if (linear) return { kinds: ['categorical'], reason: `${figure(distinct)} codes, used as categories` };
@@ -30,7 +48,6 @@ function chooseForNumbers(column: ColumnSummary, { columns, linear, spelling = {
   return { kinds: ['numeric', 'categorical'], reason: `${figure(distinct)} codes, used as categories and as numbers` };
 }
 
-/** Decides from a column's own values and name. The label plays no part, so the test rows stay unseen. */
 export function chooseForColumn(column: ColumnSummary, context: ColumnContext): Choice {
   const { type, rows, present, distinct } = column;
   if (present === 0) return leftOut('empty in every row');

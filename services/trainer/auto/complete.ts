@@ -21,14 +21,15 @@ export function isComplete(pipeline: Pipeline): boolean {
   return namesFeatures(pipeline.features) && taskOf(pipeline) !== undefined;
 }
 
-function chooseTask(pipeline: Pipeline, { label }: Survey): TaskGuess | undefined {
+function chooseTask(pipeline: Pipeline, { label, table }: Survey): TaskGuess | undefined {
   const { positive, classWeights, costs, split, tune } = pipeline;
   if (taskOf(pipeline) !== undefined) return undefined;
   if ((positive ?? classWeights ?? costs) !== undefined || split?.stratify) {
     return { task: 'classification', reason: 'has settings for classes' };
   }
   if (tune?.metric) return { task: taskOfMetric(tune.metric), reason: `is tuned for ${tune.metric}` };
-  return guessTask(label);
+  const unit = table.spellings[label.name]?.unit;
+  return unit === undefined ? guessTask(label) : { task: 'regression', reason: `is an amount (${unit})` };
 }
 
 /** The rarer of two classes; of two equally common ones, the later in sort order. */
@@ -62,9 +63,11 @@ export async function completePipeline(session: Session, given: Pipeline, source
     const { by, time, testData, test } = given.split ?? {};
     if ((by ?? time ?? testData) === undefined && test !== 0) pipeline.split = { stratify: true, ...given.split };
   }
-  const chosen = chooseFeatures(pipeline, survey);
+  const chosen = chooseFeatures(pipeline, survey, task);
   const { exclude: _, ...featureSettings } = given.features;
   const derive = { ...given.derive, ...chosen.derive };
+  // A smooth series follows its own dates closely, and that is no leak.
+  const suspects = chosen.used.filter((column) => task === 'classification' || !chosen.times.includes(column));
   return {
     pipeline: checkPipeline({
       ...pipeline,
@@ -73,6 +76,6 @@ export async function completePipeline(session: Session, given: Pipeline, source
       features: { ...chosen.lists, ...featureSettings },
     }),
     decisions: [...decisions, ...chosen.decisions],
-    warnings: await findLeaks(label, task, chosen.used),
+    warnings: await findLeaks(label, task, suspects),
   };
 }

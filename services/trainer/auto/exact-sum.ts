@@ -4,6 +4,7 @@ import { summarize } from '../features/statistics.ts';
 import { fit } from '../learners/index.ts';
 import type { ColumnSummary } from './summary.ts';
 
+const MIN_ROWS = 30;
 const MAX_ROWS = 1500;
 const MAX_COLUMNS = 60;
 const ROWS_PER_COLUMN = 5;
@@ -20,6 +21,7 @@ const RIDGE = 1e-9;
 export async function exactSum(label: ColumnSummary, candidates: readonly ColumnSummary[]): Promise<string[]> {
   const picked = thinRows(allRows(label.cells.length), MAX_ROWS);
   const rows = picked.length;
+  if (rows < MIN_ROWS || label.type === 'string') return [];
   const columns = candidates.filter(({ type }) => ['double', 'float', 'integer'].includes(type)).slice(0, MAX_COLUMNS);
   const labels = pickNumbers(label.cells as Float64Array, picked);
   const { median } = summarize(labels, allRows(rows));

@@ -1,10 +1,12 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import type { FieldType } from '../../../shared/model/frame/types.ts';
 import { isLinear } from '../learners/index.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import type { Pipeline, TaskName } from '../pipeline/types.ts';
 import type { FeatureKind } from '../plan/terms.ts';
+import { explainedOf } from './association.ts';
 import { type Choice, isUsed, leftOut } from './choice.ts';
 import { chooseForColumn } from './columns.ts';
+import { isDoubtful } from './identifiers.ts';
 import { listNames } from './names.ts';
 import type { ColumnSummary } from './summary.ts';
 import type { Survey } from './survey.ts';
@@ -18,6 +20,8 @@ export interface ChosenFeatures {
   /** Types to declare, by column. */
   types: Map<string, FieldType>;
   used: ColumnSummary[];
+  /** Those among them that hold dates. */
+  times: ColumnSummary[];
   decisions: string[];
 }
 
@@ -75,25 +79,40 @@ function addIntervals(list: FeatureList, choices: [string, Choice][]): string[] 
   );
 }
 
-export function chooseFeatures(pipeline: Pipeline, { table, columns, reserved }: Survey): ChosenFeatures {
-  const context = { columns: table.available, linear: isLinear(pipeline.model.type) };
-  const choices = columns.map((column): [string, Choice] => [column.name, chooseForColumn(column, context)]);
-  const used = columns.filter((_, at) => isUsed(choices[at][1]));
-  const decisions = describeChoices([
-    ...choices,
-    ...[...reserved].map(([name, why]): [string, Choice] => [name, leftOut(why)]),
-  ]);
-  if (used.length === 0) {
-    const why =
-      decisions.length > 0
-        ? `${decisions.join('; ')}. To use one, name it, as in --set 'features.numeric=[x]'`
-        : 'the data has only the label';
-    throw invalid('no_features', `No column is left to learn from: ${why}.`);
+/** A counter that is the only column there is must be what the label depends on. */
+function useDoubtful(columns: ColumnSummary[], choices: [string, Choice][], available: readonly string[]): void {
+  for (const [at, column] of columns.entries()) {
+    if (column.type === 'string' || column.distinct < 2 || !isDoubtful(column, available)) continue;
+    choices[at][1] = { kinds: ['numeric'], reason: 'like a row index, but kept since there is nothing else' };
   }
+}
+
+function noFeatures(decisions: string[]): Error {
+  const fix = "To use a column all the same, name it, as in --set 'features.numeric=[x]'";
+  const why = decisions.length > 0 ? `${decisions.join('; ')}. ${fix}` : 'the data has only the label';
+  return invalid('no_features', `No column is left to learn from: ${why}.`);
+}
+
+export function chooseFeatures(pipeline: Pipeline, survey: Survey, task: TaskName): ChosenFeatures {
+  const { table, label, columns, reserved } = survey;
+  const context = {
+    columns: table.available,
+    linear: isLinear(pipeline.model.type),
+    explained: explainedOf(label, task),
+  };
+  const choices = columns.map((column): [string, Choice] => [
+    column.name,
+    chooseForColumn(column, { ...context, spelling: table.spellings[column.name] }),
+  ]);
+  if (!choices.some(([, choice]) => isUsed(choice))) useDoubtful(columns, choices, table.available);
+  const used = columns.filter((_, at) => isUsed(choices[at][1]));
+  const refused = [...reserved].map(([name, why]): [string, Choice] => [name, leftOut(why)]);
+  const decisions = describeChoices([...choices, ...refused]);
+  if (used.length === 0) throw noFeatures(decisions);
 
   const list = new FeatureList([
     ...table.available,
-    ...table.fields.map(({ name }) => name),
+    ...choices.map(([name]) => name),
     ...Object.keys(pipeline.derive ?? {}),
   ]);
   const types = new Map<string, FieldType>();
@@ -103,5 +122,6 @@ export function chooseFeatures(pipeline: Pipeline, { table, columns, reserved }:
     if (choice.type && isUsed(choice)) types.set(name, choice.type);
   }
   decisions.push(...addIntervals(list, choices));
-  return { lists: list.lists, derive: list.derive, types, used, decisions };
+  const times = columns.filter((_, at) => choices[at][1].time !== undefined);
+  return { lists: list.lists, derive: list.derive, types, used, times, decisions };
 }

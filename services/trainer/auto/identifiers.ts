@@ -1,4 +1,4 @@
-import { namesKey, namesOrder, namesRowLabels, namesSerial } from './names.ts';
+import { namesAmount, namesKey, namesOrder, namesPlace, namesRowLabels, namesSerial } from './names.ts';
 import { type ColumnSummary, isWhole, sortedNumbers } from './summary.ts';
 
 /** Files often repeat a few rows, so an identifier need not be quite unique. */
@@ -28,6 +28,11 @@ function countsRows({ cells }: ColumnSummary): boolean {
   return (first === 0 || first === 1) && Array.from(cells).every((cell, row) => cell === first + row);
 }
 
+/** Whether only its values make a column look like an identifier, so that other evidence may outweigh them. */
+export function isDoubtful({ name }: ColumnSummary, columns: readonly string[]): boolean {
+  return !namesKey(name) && !namesSerial(name) && !namesRowLabels(name, columns);
+}
+
 /** What a column of numbers is, if it only tells rows apart. `columns` are all the names in the data. */
 export function numberedIdentifier(
   column: ColumnSummary,
@@ -37,7 +42,8 @@ export function numberedIdentifier(
   if (!isWhole(column)) return undefined;
   if (namesRowLabels(name, columns)) return 'a row index';
   if (namesKey(name) && (isNearlyUnique(column) || (distinct === rows && rows > 2))) return 'an identifier';
-  if (!isNearlyUnique(column) || namesOrder(name)) return undefined;
+  if (!isNearlyUnique(column) || namesOrder(name) || namesPlace(name)) return undefined;
+  if (namesAmount(name) && !namesSerial(name)) return undefined;
   if (countsRows(column)) return 'a row index';
   const sorted = sortedNumbers(column);
   if (isCounter(column, sorted)) return sorted[0] <= present ? 'a row index' : 'an identifier';

@@ -13,8 +13,9 @@ const lastWord = (name: string): string => wordsOf(name).at(-1) ?? '';
 const ENGLISH_ENDING_IN_ID =
   /(aid|acid|bid|valid|humid|liquid|fluid|solid|oid|grid|hybrid|lipid|rapid|covid|^mid|^kid)$/;
 const KEY = oneOf('id ids uuid guid key pk');
-const SERIAL = oneOf('no nr num nbr number serial index idx row rownames phone email ssn');
-const CODE = oneOf('code zip zipcode postcode postal fips sku');
+const SERIAL = oneOf('no nr num nbr number serial index idx row rownames obs seq record order phone email ssn');
+const PLACE = oneOf('zip zipcode postcode postal fips');
+const CODE = oneOf('code sku');
 const ORDERED = oneOf(`t time timestamp step period trend date day days week month quarter year yr hour minute second
   epoch age rank ranking position`);
 const AMOUNT = oneOf(`count counts cnt num number n qty quantity total sum amount price cost sales revenue income salary
@@ -30,7 +31,8 @@ export function namesKey(name: string): boolean {
 
 /** A name that fits an identifier, but also a count: `Account No`, `row`. */
 export const namesSerial = (name: string): boolean => SERIAL.test(lastWord(name));
-export const namesCode = (name: string): boolean => namesKey(name) || CODE.test(lastWord(name));
+export const namesPlace = (name: string): boolean => hasWord(name, PLACE);
+export const namesCode = (name: string): boolean => namesKey(name) || namesPlace(name) || CODE.test(lastWord(name));
 export const namesOrder = (name: string): boolean => hasWord(name, ORDERED);
 export const namesAmount = (name: string): boolean => hasWord(name, AMOUNT);
 export const namesClass = (name: string): boolean => CLASS.test(lastWord(name));

@@ -22,9 +22,18 @@ function withTypes(data: DataSettings, types: ReadonlyMap<string, FieldType>): D
 }
 
 /** The `data` settings under which the chosen columns are read as they were when they were chosen. */
-export function readingFor({ data, prepare }: Pipeline, table: Table, { types }: ChosenFeatures): DataSettings {
+export function readingFor({ data, prepare }: Pipeline, table: Table, { types, used }: ChosenFeatures): DataSettings {
   const settings = { ...data };
+  if (used.some(({ name }) => table.spellings[name]?.strayText || types.get(name) === 'double')) {
+    settings.strayText ??= 'missing';
+  }
   // `data.columns` describes the raw columns, and these are the result of `prepare`.
   if (prepare) return settings;
+  // With every name on record, a file to score may lack the label without shifting the other columns.
+  if (table.headerless && !Array.isArray(data.columns)) {
+    const declared = new Map(declaredColumns(data).map((column) => [nameKey(column.name), column]));
+    settings.header = false;
+    settings.columns = table.available.map((name) => declared.get(nameKey(name)) ?? name);
+  }
   return withTypes(settings, new Map([...types].filter(([name]) => table.available.includes(name))));
 }

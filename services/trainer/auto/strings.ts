@@ -3,7 +3,7 @@ import { identifier } from '../../../shared/table/index.ts';
 import { vocabularyOf } from '../features/words.ts';
 import { type Choice, type Derived, leftOut } from './choice.ts';
 import { isNearlyUnique } from './identifiers.ts';
-import { namesCode, namesKey, namesSerial } from './names.ts';
+import { namesCode, namesKey, namesPlace, namesSerial } from './names.ts';
 import { type ColumnSummary, shareOf } from './summary.ts';
 
 /** Up to this many values are plain categories, whatever they look like. */
@@ -89,6 +89,8 @@ function freeText(column: ColumnSummary, alsoCategory: boolean): Choice {
 function manyValues(column: ColumnSummary): Choice {
   const { name, distinct, present } = column;
   if (isNearlyUnique(column)) {
+    const parts = namesPlace(name) ? codeParts(column) : [];
+    if (parts.length > 0) return { kinds: [], derived: parts, reason: 'codes of places, used by their number' };
     if (!namesKey(name) && !namesSerial(name) && hasWords(column)) return freeText(column, false);
     return leftOut(`an identifier (${figure(distinct)} different values in ${figure(present)} rows)`);
   }

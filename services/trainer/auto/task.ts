@@ -10,7 +10,7 @@ const FEW_CLASSES = 10;
 const NUMBERED_CLASSES = 30;
 const MAX_IMBALANCE = 4;
 const MIN_ROWS_PER_CLASS = 3;
-const MIN_COUNT_VALUES = 6;
+const MIN_COUNT_VALUES = 5;
 const THIN_TAIL = 0.01;
 
 export interface TaskGuess {

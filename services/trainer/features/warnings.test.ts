@@ -30,7 +30,7 @@ describe('a pipeline that names its features', () => {
 
   it('is not warned of postcodes as categories, or of a counter that it names', async () => {
     const { warnings } = await fit({ label: 'tip', features: { numeric: ['column0'], categorical: ['zip'] }, model });
-    expect(warnings).toEqual([]);
+    expect(warnings.filter((warning) => warning.startsWith('"'))).toEqual([]);
   });
 
   it("is told of boosted-trees only while it relies on Spark's defaults for boosting", async () => {

@@ -1,4 +1,5 @@
 import { quoteValue } from '../../../shared/base/errors.ts';
+import type { Scalar } from '../../../shared/model/frame/types.ts';
 import type { IndexerStage } from '../../../shared/model/stages/specs.ts';
 import { counted, figure } from '../../../shared/report/format.ts';
 import { identifier } from '../../../shared/table/index.ts';
@@ -9,6 +10,7 @@ import type { Dataset } from '../data/dataset.ts';
 import type { ValueColumn } from '../data/order.ts';
 import { parseFormula } from '../pipeline/formula.ts';
 import { columnsOfKind } from '../plan/terms.ts';
+import { isPlainName } from '../plan/wanted.ts';
 import type { FeatureStages } from './stages.ts';
 
 /** Up to this many different numbers make good categories. */
@@ -19,7 +21,7 @@ const COUNTER_ROWS = 20_000;
 
 function wayOut({ pipeline }: Dataset, name: string): string {
   if (pipeline.features.formula === undefined) return 'Take it out of the features.';
-  return `Take it out of the formula with "- ${/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) ? name : `\`${name}\``}".`;
+  return `Take it out of the formula with "- ${isPlainName(name) ? name : `\`${name}\``}".`;
 }
 
 /** Whole numbers are left alone: postcodes and product numbers are categories. */
@@ -44,29 +46,43 @@ function identifierAsCategory(data: Dataset, { input, labels }: IndexerStage): s
   );
 }
 
-function nearDuplicates({ input, labels }: IndexerStage): string | undefined {
+/** Ways for two texts to differ, mildest first, each with what removes the difference here and in SQL. */
+const DIFFERENCES: [how: string, fold: (text: string) => string, sql: (name: string) => string][] = [
+  ['letter case', (text) => text.toLowerCase(), (name) => `lower(${name})`],
+  ['Unicode form', (text) => text.normalize('NFC').toLowerCase(), (name) => `lower(strip_accents(${name}))`],
+  ['spaces', foldAll, (name) => `lower(regexp_replace(${name}, '[\\s\\pZ]', '', 'g'))`],
+];
+
+function foldAll(text: string): string {
+  return text.normalize('NFC').toLowerCase().replace(/\s+/g, ' ').trim();
+}
+
+function nearDuplicates(subject: string, name: string, values: readonly Scalar[]): string | undefined {
   const first = new Map<string, string>();
   const pairs: [string, string][] = [];
-  for (const label of labels) {
-    if (typeof label !== 'string') return undefined;
-    const key = label.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
+  for (const value of values) {
+    if (typeof value !== 'string') return undefined;
+    const key = foldAll(value);
     const earlier = first.get(key);
-    if (earlier === undefined) first.set(key, label);
-    else pairs.push([earlier, label]);
+    if (earlier === undefined) first.set(key, value);
+    else pairs.push([earlier, value]);
   }
   if (pairs.length === 0) return undefined;
   const [[a, b]] = pairs;
-  const name = identifier(input);
-  const [how, sql] =
-    a.toLowerCase() === b.toLowerCase()
-      ? ['letter case', `lower(${name})`]
-      : a.normalize('NFKC').toLowerCase() === b.normalize('NFKC').toLowerCase()
-        ? ['Unicode form', `lower(strip_accents(${name}))`]
-        : ['spaces', `lower(replace(${name}, ' ', ''))`];
-  const more = pairs.length > 1 ? `, and ${counted(pairs.length - 1, 'more pair')} are as close` : '';
+  const [how, , sql] = DIFFERENCES.find(([, fold]) => fold(a) === fold(b)) ?? DIFFERENCES[0];
+  const more = pairs.length > 1 ? ` (and ${counted(pairs.length - 1, 'more such pair')})` : '';
   return (
-    `"${input}" has the categories ${quoteValue(a)} and ${quoteValue(b)}, which differ only in ${how}${more}. ` +
-    `If they mean the same, derive ${sql} in its place.`
+    `${subject} ${quoteValue(a)} and ${quoteValue(b)}, which differ only in ${how}${more}. ` +
+    `If they mean the same, use ${sql(name)} in its place.`
+  );
+}
+
+function categoryWarning(data: Dataset, stage: IndexerStage): string | undefined {
+  const { input, labels } = stage;
+  return (
+    amountsAsCategories(stage) ??
+    identifierAsCategory(data, stage) ??
+    nearDuplicates(`"${input}" has the categories`, identifier(input), labels)
   );
 }
 
@@ -89,11 +105,11 @@ function sweptCounters(data: Dataset): string[] {
 /** Features that will make a poor model, though they are what the pipeline asks for. */
 export function featureWarnings(data: Dataset, { parts, empty }: FeatureStages): string[] {
   const indexers = parts.flatMap(({ stages }) => stages).filter((stage) => stage.type === 'indexer');
+  const classes = data.task.task === 'classification' ? data.task.classes : [];
   return [
+    nearDuplicates('The label has the classes', data.plan.label.text, classes),
     ...empty.map((name) => `"${name}" is missing in every training row, so it has no effect.`),
     ...sweptCounters(data),
-    ...indexers.flatMap(
-      (stage) => amountsAsCategories(stage) ?? identifierAsCategory(data, stage) ?? nearDuplicates(stage) ?? [],
-    ),
-  ];
+    ...indexers.map((stage) => categoryWarning(data, stage)),
+  ].filter((warning) => warning !== undefined);
 }
