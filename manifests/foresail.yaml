@@ -118,6 +118,12 @@ spec:
             spec:
               description: What to serve, and with how much.
               properties:
+                allowedOrigins:
+                  description: "Web pages that may call from a browser, such as https://app.example.com, or *. Unset: none."
+                  items:
+                    pattern: ^([*]|[a-z][a-z0-9+.-]*://[^/,*?#A-Z ]+)$
+                    type: string
+                  type: array
                 canary:
                   description: A second model that answers a share of the requests.
                   properties:
@@ -289,6 +295,11 @@ spec:
                         type: string
                     type: object
                   type: array
+                notes:
+                  description: Why a bare name does not lead to its newest version.
+                  items:
+                    type: string
+                  type: array
                 observedGeneration:
                   description: The generation of the spec that this status is about.
                   type: integer
@@ -316,6 +327,11 @@ spec:
                           minimum: 0
                           type: number
                       type: object
+                    inputOrder:
+                      description: "Which input of the main model each value of a positional request is. Unset: the model's own order."
+                      items:
+                        type: integer
+                      type: array
                     model:
                       description: The main model.
                       properties:
@@ -355,6 +371,11 @@ spec:
                           minimum: 0
                           type: number
                       type: object
+                    inputOrder:
+                      description: "Which input of the main model each value of a positional request is. Unset: the model's own order."
+                      items:
+                        type: integer
+                      type: array
                     model:
                       description: The main model.
                       properties:

@@ -199,6 +199,12 @@ spec:
                         x-kubernetes-preserve-unknown-fields: true
                     priorityClassName:
                       type: string
+                allowedOrigins:
+                  type: array
+                  description: "Web pages that may call from a browser, such as https://app.example.com, or *. Unset: none."
+                  items:
+                    type: string
+                    pattern: ^([*]|[a-z][a-z0-9+.-]*://[^/,*?#A-Z ]+)$
               x-kubernetes-validations:
                 - rule: "!has(self.maxReplicas) || self.maxReplicas >= self.minReplicas"
                   message: maxReplicas must not be below minReplicas
@@ -236,6 +242,11 @@ spec:
                       lastTransitionTime:
                         type: string
                         format: date-time
+                notes:
+                  type: array
+                  description: Why a bare name does not lead to its newest version.
+                  items:
+                    type: string
                 url:
                   type: string
                   description: Predictions are at /score below this.
@@ -278,6 +289,11 @@ spec:
                         manifest:
                           type: string
                           description: The manifest ID.
+                    inputOrder:
+                      type: array
+                      description: "Which input of the main model each value of a positional request is. Unset: the model's own order."
+                      items:
+                        type: integer
                 shortManifest:
                   type: string
                   description: The start of the resolved manifest ID.
@@ -320,6 +336,11 @@ spec:
                         manifest:
                           type: string
                           description: The manifest ID.
+                    inputOrder:
+                      type: array
+                      description: "Which input of the main model each value of a positional request is. Unset: the model's own order."
+                      items:
+                        type: integer
                 history:
                   type: array
                   description: Main models that were served, newest first.
