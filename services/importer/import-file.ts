@@ -6,16 +6,24 @@ import type { InvalidHandling } from '../../shared/model/execution/stage.ts';
 import type { Scalar } from '../../shared/model/frame/types.ts';
 import { isRemote, joinLocation } from '../../shared/store/index.ts';
 import type { Session } from '../../shared/table/session.ts';
-import type { ConversionSettings } from './conversion.ts';
+import type { Conversion, ConversionSettings } from './conversion.ts';
 import { parseInputType } from './input-types.ts';
+import { readDescriptor } from './mlflow/descriptor.ts';
+import { loadPython } from './pickle/load.ts';
+import type { PyValue } from './pickle/values.ts';
+import { checkStatedInputs } from './plan/inputs.ts';
 import type { Step } from './plan/step.ts';
-import { findModel } from './source/detect.ts';
+import { translateSteps } from './plan/translate.ts';
+import { convertJoined } from './sklearn/joined.ts';
+import { PYTHON_PART_SCHEMAS, type PythonPart, readPythonParts } from './sklearn/parts.ts';
+import { type FoundModel, findModel } from './source/detect.ts';
 import type { Locator } from './source/locate.ts';
+import { readWhole } from './source/read-whole.ts';
 import { assemblerStep } from './spark/features/assembler.ts';
 import { SavedStage } from './spark/saved-stage.ts';
 import { sparkSteps } from './spark/steps.ts';
 
-interface Part {
+interface Part extends PythonPart {
   spark?: string;
   without?: string[];
   assemble?: { inputs: string[]; output: string; handleInvalid?: InvalidHandling };
@@ -39,6 +47,7 @@ const checkImportFile = validator<ImportFile>(
         items: objectSchema(
           {},
           {
+            ...PYTHON_PART_SCHEMAS,
             spark: name,
             without: names,
             assemble: objectSchema(
@@ -82,6 +91,8 @@ export interface ImportFileContext {
   confined: boolean;
   /** What messages call the import file. */
   place: string;
+  /** The most that a compressed pickle may unpack to. */
+  maxBytes?: number;
 }
 
 function partLocation(path: string, { base, confined }: ImportFileContext): string {
@@ -102,6 +113,12 @@ async function locatePart(path: string, context: ImportFileContext): Promise<str
   }
 }
 
+/** A part's model, which may lie in an MLflow folder. */
+async function findPart(path: string, context: ImportFileContext): Promise<FoundModel> {
+  const found = await findModel(await locatePart(path, context), path);
+  return (found.format as string) === 'mlflow' ? findModel((await readDescriptor(found.path, path)).path, path) : found;
+}
+
 async function partSteps(
   { spark, without, assemble }: Part,
   index: number,
@@ -113,7 +130,7 @@ async function partSteps(
     return [assemblerStep(label, { type: 'assembler', inputs, output, invalid: handleInvalid })];
   }
   if (!spark || assemble) throw invalid('invalid_import_file', `${label} must have either "spark" or "assemble".`);
-  const found = await findModel(await locatePart(spark, context), spark);
+  const found = await findPart(spark, context);
   if (found.format !== 'spark')
     throw invalid('invalid_import_file', `${label}, ${quoteValue(spark)}, is not a saved Spark model.`);
   const unseen = new Set(without);
@@ -121,6 +138,43 @@ async function partSteps(
   if (unseen.size > 0)
     throw invalid('invalid_import_file', `${quoteValue(spark)} has no stage with the uid ${[...unseen].join(' or ')}.`);
   return steps;
+}
+
+async function loadPythonPart(path: string, context: ImportFileContext): Promise<PyValue> {
+  const found = await findPart(path, context);
+  if (found.format === 'python') return loadPython(path, await readWhole(found.path, path), context.maxBytes);
+  throw invalid('invalid_import_file', `${quoteValue(path)} is not a pickle, joblib or skops file.`);
+}
+
+async function convertParts(
+  parts: Part[],
+  context: ImportFileContext,
+  settings: ConversionSettings,
+): Promise<Conversion> {
+  if (parts.some((part) => Object.keys(part).some((key) => Object.hasOwn(PYTHON_PART_SCHEMAS, key)))) {
+    const load = (path: string): Promise<PyValue> => loadPythonPart(path, context);
+    return convertJoined(await readPythonParts(parts, context.session.connection, load), settings);
+  }
+  const steps: Step[] = [];
+  for (const [index, part] of parts.entries()) steps.push(...(await partSteps(part, index, context)));
+  return translateSteps(steps, settings);
+}
+
+/** Makes a draft of the parts that an import file joins. `given` settings win over those that the file states. */
+export async function convertImportFile(
+  text: string,
+  context: ImportFileContext,
+  given: ConversionSettings,
+): Promise<Conversion> {
+  const { parts, inputs = {}, classes } = parseImportFile(context.place, text);
+  const stated = Object.entries(inputs).map(([input, type]) => parseInputType(input, type));
+  const conversion = await convertParts(parts, context, {
+    ...given,
+    classes: given.classes ?? classes,
+    inputs: [...stated, ...(given.inputs ?? [])],
+  });
+  checkStatedInputs(stated, conversion.draft.inputs);
+  return conversion;
 }
 
 /** The steps that an import file joins, and the settings that it states. */

@@ -27,7 +27,7 @@ export interface SavedPart {
 /** The parts of an import file that come before the model, the model, and what was done to the label. */
 export interface Joined {
   features: (SavedPart | { derive: Derivation[] })[];
-  model: SavedPart | ((plan: Plan, frame: Frame) => Outputs);
+  model: SavedPart;
   target?: SavedPart;
 }
 
@@ -129,10 +129,7 @@ export function convertJoined({ features, model, target }: Joined, settings: Pyt
       }
     }
     plan.modelStart = plan.builder.stages.length;
-    const outputs =
-      typeof model === 'function'
-        ? model(plan, frame)
-        : withReplacements(plan, model, () => plan.predict(soleEstimator(model), frame.data(model.columns)));
+    const outputs = withReplacements(plan, model, () => plan.predict(soleEstimator(model), frame.data(model.columns)));
     checkAllUsed(plan, outputs, made);
     return target ? undoTarget(plan, outputs, target) : outputs;
   }, settings);

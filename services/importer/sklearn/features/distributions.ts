@@ -10,7 +10,7 @@ export function transpose(rows: readonly number[][]): number[][] {
 
 export function powerStages(estimator: Estimator, inverse?: true): VectorStages {
   const exponents = estimator.numbers('lambdas_');
-  let method: PowerStage['method'] = estimator.since(1, 8) ? 'yeo-johnson' : 'yeo-johnson-direct';
+  let method: PowerStage['method'] = estimator.since(1, 9) ? 'yeo-johnson' : 'yeo-johnson-direct';
   if (estimator.string('method') === 'box-cox') method = 'box-cox';
   return [(input) => ({ type: 'power', input, method, exponents, inverse })];
 }

@@ -41,6 +41,8 @@ export const oneHotEncoder: Transformer = (encoder, data, plan) => {
   if (encoder.boolean('_legacy_mode', false) && encoder.get('_categorical_features') !== 'all')
     throw new Unsupported('it uses categorical_features, which scikit-learn has removed');
   const handling = encoder.string('handle_unknown');
+  // Until 1.8, `warn` did not give unknown values to the infrequent category as it was meant to.
+  const ignores = handling === 'ignore' || (handling === 'warn' && !encoder.since(1, 8));
   const dropKey = encoder.entries.has('_drop_idx_after_grouping') ? '_drop_idx_after_grouping' : 'drop_idx_';
   const drops = encoder.has(dropKey) ? encoder.list(dropKey) : [];
   const features = fittedFeatures(encoder, data, plan).flatMap(
@@ -50,7 +52,7 @@ export const oneHotEncoder: Transformer = (encoder, data, plan) => {
       const width = dropped < count ? count - 1 : count;
       const place = (index: number): number => (index === dropped ? width : index - Number(index > dropped));
       const infrequent = grouped ? place(count - 1) : width;
-      const unknown = handling === 'error' ? undefined : handling === 'ignore' ? width : infrequent;
+      const unknown = handling === 'error' ? undefined : ignores ? width : infrequent;
       const values = indices.map(place);
       const index = encode(plan, feature, { categories, values, unknown, refusesNaN: !encoder.since(0, 24) });
       const names: string[] = [];

@@ -69,7 +69,7 @@ export function usesL1(model: Estimator): boolean {
   const { name } = model.type;
   if (model.get('penalty') === 'l1' || name.includes('Lasso')) return true;
   const hasRatio = name.startsWith('ElasticNet')
-    ? model.since(1, 2)
+    ? model.since(1, 1)
     : name.startsWith('LogisticRegression') && model.since(1, 8);
   const key = name.endsWith('CV') ? 'l1_ratio_' : 'l1_ratio';
   return hasRatio && model.has(key) && model.numbers(key).every((ratio) => Math.abs(ratio - 1) <= 1e-5 + 1e-8);
