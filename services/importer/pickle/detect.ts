@@ -7,7 +7,7 @@ import { isSkopsArchive } from './skops/zip.ts';
 const HEAD_BYTES = 2048;
 
 /** Protocols 0 and 1 have no header. A model in them starts with a class's name, or a container that is remembered. */
-const OLD_PROTOCOL = /^(\(*c[\w.]{3,}\r?\n\w+\r?\n|\(+[dl]p\d+\r?\n|[}\]]q.[(XUc])/s;
+const OLD_PROTOCOL = /^(\(*c(copy_?reg|\w+\.[\w.]+)\r?\n\w+\r?\n|\(+[dl]p\d+\r?\n|[}\]]q.[(XUc])/s;
 
 export function isPickle(head: Buffer): boolean {
   return (head[0] === 0x80 && head[1] >= 2 && head[1] <= 5) || OLD_PROTOCOL.test(head.toString('latin1', 0, 200));

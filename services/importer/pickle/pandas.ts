@@ -1,4 +1,5 @@
 import { checkMemory, HEAP_BYTES } from '../memory.ts';
+import { arrowStrings } from './arrow.ts';
 import { NdArray } from './ndarray.ts';
 import { classOf, Malformed, PyName, PyObject, type PyValue } from './values.ts';
 
@@ -44,6 +45,7 @@ function unwrap(value: PyValue | undefined, depth: number): PyValue[] | undefine
     const blocks = entry(managerOf(value), 'blocks');
     return Array.isArray(blocks) ? unwrap(entry(blocks[0], 'values'), depth + 1) : undefined;
   }
+  if (name.startsWith('Arrow')) return arrowStrings(entry(state, '_pa_array') ?? entry(state, '_data'));
   // Arrays backed by NumPy save their type and their data, in an order that changed between releases.
   const parts = Array.isArray(state) ? state : [entry(state, '_ndarray') ?? entry(state, '_codes') ?? null];
   const data = unwrap(

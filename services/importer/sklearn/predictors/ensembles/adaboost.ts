@@ -115,9 +115,11 @@ export const adaBoostClassifier: Predictor = (model, data, plan) => {
     return divide(plan, list.sum(plan, translated.input), sum(weights));
   }
 
+  // imbalanced-learn's classes do not record the release, but their members do.
+  const dated = model.release ? model : members[0];
   const isReal = model.get('algorithm') === 'SAMME.R';
-  const scores = mean(isReal ? centredLogs(classes) : vote(classes, model.since(1, 3) ? -1 / (classes - 1) : 0));
-  const logs = isReal || model.since(0, 22) ? scores : mean(weightedProbability);
+  const scores = mean(isReal ? centredLogs(classes) : vote(classes, dated.since(1, 3) ? -1 / (classes - 1) : 0));
+  const logs = isReal || dated.since(0, 22) ? scores : mean(weightedProbability);
   return {
     ...byDecision(plan, labels, classes === 2 ? linear(plan, scores, [[-1, 1]]) : scores),
     probability: link(plan, logs, 'softmax', { divisor: classes - 1 }),
