@@ -77,14 +77,17 @@ async function inBlobStorage(url: string): Promise<Destination> {
   };
 }
 
+/** Throws if writing to `location` would replace one of the input's files. */
+export function refuseToOverwrite(location: string, input: Source): void {
+  const identity = canonicalLocation(location);
+  if (!input.files.some((file) => canonicalLocation(file.location) === identity)) return;
+  throw invalid('output_is_input', `${location} is one of the input files. Write the output elsewhere.`);
+}
+
 /** Checks that a path or blob URL can be written, and that it is none of the input's files. */
 export async function openDestination(place: string, input: Source): Promise<Destination> {
   requireSupportedLocation('The output', place);
   const destination = await (isRemote(place) ? inBlobStorage(place) : onDisk(resolve(place)));
-  const identity = canonicalLocation(destination.location);
-  for (const { location } of input.files) {
-    if (canonicalLocation(location) !== identity) continue;
-    throw invalid('output_is_input', `${destination.location} is one of the input files. Write the output elsewhere.`);
-  }
+  refuseToOverwrite(destination.location, input);
   return destination;
 }

@@ -13,9 +13,9 @@ import {
   withExactCase,
 } from '../../shared/table/index.ts';
 import { inputColumn, labelColumn } from './frame-scorer.ts';
-import { type LabelPlan, labelColumns, labelSources, planLabel, withLabel } from './labels.ts';
+import { type LabelPlan, labelColumns, labelSources, planLabel, unknownLabelNote, withLabel } from './labels.ts';
 import { conflictingSettings, readSettings, sharedPrepare, wantedInput } from './reading.ts';
-import type { BatchOptions, OutputFormat } from './types.ts';
+import type { BatchOptions, ModelSummary, OutputFormat } from './types.ts';
 
 export interface BatchInput {
   table: Table;
@@ -25,6 +25,8 @@ export interface BatchInput {
   carried: { column: string; name: string }[];
   /** Gives those columns alone. */
   carriedQuery: string;
+  /** Says which of the labels for the model at this position are none of its classes. It reads the input again. */
+  unknownLabelNote(at: number, model: ModelSummary): Promise<string>;
 }
 
 const CARRIED_AS: Record<OutputFormat, Verbatim> = { csv: 'text', tsv: 'text', parquet: 'plain', jsonl: 'json' };
@@ -128,6 +130,7 @@ export async function openInput(
   return {
     table,
     query: (also) => `SELECT ${[...scored, ...also].map(identifier)} FROM (${rows})`,
+    unknownLabelNote: (at, model) => unknownLabelNote(session, rows, labelColumn(at), model),
     carried: carried.map(({ column, name }) => ({ column, name })),
     carriedQuery: `SELECT ${carried.map(({ column }) => identifier(column))} FROM (${rows})`,
   };

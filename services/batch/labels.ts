@@ -1,4 +1,4 @@
-import { ForesailError, messageOf } from '../../shared/base/errors.ts';
+import { ForesailError, messageOf, quoteValue } from '../../shared/base/errors.ts';
 import type { BundleInfo } from '../../shared/model/bundle/types.ts';
 import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import { referencedColumns } from '../../shared/table/expressions/parse.ts';
@@ -13,6 +13,7 @@ import {
   type WantedColumn,
 } from '../../shared/table/index.ts';
 import { encodeLabel, hasTextClasses } from './label-encoding.ts';
+import type { ModelSummary } from './types.ts';
 
 /** A model's label, to be computed if the input turns out to have what it needs. Names are in lower case. */
 export interface LabelPlan {
@@ -26,10 +27,15 @@ export interface LabelPlan {
 /** Under `try`, DuckDB's COALESCE gives stray memory to the rows beside one that fails. The other two expand to it. */
 const UNSAFE_UNDER_TRY = /\b(coalesce|ifnull|split_part)\b/i;
 
+const LABELS_SHOWN = 5;
+
 /** Where a column that a label reads stands in the table. */
 const labelInput = (name: string): string => `#label:${name.toLowerCase()}`;
 /** Where a column that is itself a label of text stands, as written. */
 const labelText = (name: string): string => `#label-text:${name.toLowerCase()}`;
+
+/** Where a label stands before it is encoded as `column`. */
+const labelValue = (column: string): string => `${column}:value`;
 
 export async function planLabel(session: Session, info: BundleInfo, given?: string): Promise<LabelPlan | undefined> {
   const text = (given ?? info.label)?.trim();
@@ -89,19 +95,21 @@ export async function withLabel(
 ): Promise<string | undefined> {
   const { text, derive, inputs = [] } = plan;
   const computable = inputs.length > 0 && inputs.every((name) => hasColumn(table, name));
+  const withEncoded = (from: string, missing?: string[]): string =>
+    withColumn(from, column, encodeLabel(identifier(labelValue(column)), output, missing));
   if (hasColumn(table, text) && !(computable && derive.length > 0)) {
     const value = identifier(hasTextClasses(output) ? labelText(text) : labelInput(text));
-    return withColumn(query, column, encodeLabel(value, output, missingText(text, settings)));
+    return withEncoded(withColumn(query, labelValue(column), value), missingText(text, settings));
   }
   if (!computable) return undefined;
-  const expressions = [...derive, [column, text]];
+  const expressions = [...derive, [labelValue(column), text]];
   const guarded = !expressions.some(([, sql]) => UNSAFE_UNDER_TRY.test(sql));
   const steps = [
     ...inputs.map((name) => [name, identifier(labelInput(name))]),
     ...expressions.map(([name, sql]) => [name, `${guarded ? 'try' : ''}((${sql}\n))`]),
   ];
   const computed = (from: string): string => steps.reduce((inner, [name, sql]) => withColumn(inner, name, sql), from);
-  const labelled = withColumn(computed(query), column, encodeLabel(identifier(column), output));
+  const labelled = withEncoded(computed(query));
   try {
     await checkQuery(session, computed('FROM data'), 'The label');
     // Unguarded, one row can fail the whole query, which must happen here and not while scoring.
@@ -114,4 +122,22 @@ export async function withLabel(
     );
     return undefined;
   }
+}
+
+/** Names the commonest labels in a query from `withLabel` that are none of the classes. */
+export async function unknownLabelNote(
+  session: Session,
+  query: string,
+  column: string,
+  { model, classes = [] }: Pick<ModelSummary, 'model' | 'classes'>,
+): Promise<string> {
+  const commonest = await session.all<{ label: string }>(
+    `SELECT CAST(${identifier(labelValue(column))} AS VARCHAR) AS label FROM (${query})
+      WHERE ${identifier(column)} = ${classes.length} GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT ${LABELS_SHOWN}`,
+  );
+  const labels = commonest.map(({ label }) => quoteValue(label)).join(', ');
+  const known =
+    classes.slice(0, LABELS_SHOWN).map(quoteValue).join(', ') + (classes.length > LABELS_SHOWN ? ', …' : '');
+  const advice = 'If they are spelt otherwise, --label takes an expression that respells them.';
+  return `Labels such as ${labels} are not among the classes of ${model} (${known}), so their rows count as wrong. ${advice}`;
 }

@@ -85,6 +85,7 @@ function mergeModels(shards: readonly ScoredShard[]): ModelSummary[] {
     }
     const { rows, metrics } = evaluators[at].result();
     const skipped = sum(parts, (part) => part.skipped);
+    const unknownLabels = sum(parts, (part) => part.unknownLabels ?? 0);
     return {
       model,
       manifest,
@@ -93,6 +94,7 @@ function mergeModels(shards: readonly ScoredShard[]): ModelSummary[] {
       skipped,
       unseen: [...unseen.values()],
       ...(rows > 0 && { labelled: rows, metrics }),
+      ...(unknownLabels > 0 && { unknownLabels }),
     };
   });
 }

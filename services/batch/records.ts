@@ -25,6 +25,8 @@ export interface RecordOptions {
   data?: ReadSettings;
   /** Takes each broken row, before the first batch. Without it, one broken row is an error. */
   onRejected?: (row: RejectedRow) => void;
+  /** Takes what was assumed in reading, before the first batch. */
+  onNote?: (note: string) => void;
 }
 
 /** A file's rows in order, as request bodies for `POST /score`. */
@@ -58,6 +60,7 @@ export async function* readRecordBatches(
       { maxRejected: onRejected ? 1 : 0, ...settings },
       { columns, others: opened ? undefined : 'json', prepare: sql },
     );
+    for (const note of table.notes) options.onNote?.(note);
     if (onRejected) for await (const row of table.rejected()) onRejected(row);
     let batch: Record<string, unknown>[] = [];
     for await (const frame of streamFrames(session, `FROM ${table.relation}`)) {

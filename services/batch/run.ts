@@ -101,6 +101,9 @@ export async function runBatch(options: BatchOptions): Promise<BatchSummary> {
     if (typeof options.rejected === 'function') for await (const row of everyRejected()) options.rejected(row);
     else if (places.rejected) await writeFile(scratch('rejected'), asLines(everyRejected()));
 
+    for (const [at, model] of scored.models.entries()) {
+      if (model.unknownLabels) table.notes.push(await input.unknownLabelNote(at, model));
+    }
     const summary = summarize(source, places, { models: scored.models, rows, notes: table.notes });
     return await deliver(session, places, summary, started);
   } finally {

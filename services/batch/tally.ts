@@ -9,6 +9,7 @@ export class Tally {
   private readonly evaluator: Evaluator;
   private readonly unseen = new Map<string, ModelSummary['unseen'][number]>();
   private skipped = 0;
+  private unknownLabels = 0;
 
   constructor(
     private readonly model: BatchModel,
@@ -21,6 +22,12 @@ export class Tally {
   add(scores: Scores, label?: Float64Array): void {
     this.skipped += scores.problems.length;
     if (label) this.evaluator.add({ ...scores, label });
+    if (label && this.output.task === 'classification') {
+      const unknown = this.output.classes.length;
+      for (let row = 0; row < scores.rows; row++) {
+        if (label[row] === unknown && !Number.isNaN(scores.prediction[row])) this.unknownLabels++;
+      }
+    }
     for (const { column, count, value } of scores.unseen) {
       const entry = this.unseen.get(column) ?? { column, count: 0, example: value };
       entry.count += count;
@@ -39,6 +46,7 @@ export class Tally {
       skipped: this.skipped,
       unseen: [...this.unseen.values()],
       ...(rows > 0 ? { labelled: rows, metrics } : {}),
+      ...(this.unknownLabels > 0 && { unknownLabels: this.unknownLabels }),
     };
   }
 }

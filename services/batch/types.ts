@@ -53,6 +53,8 @@ export interface ModelSummary {
   /** Rows that had both a label and a prediction, and the metrics over them. Absent without labels. */
   labelled?: number;
   metrics?: Metrics;
+  /** Labelled rows whose label is none of the classes, if there are any. They count as wrong. */
+  unknownLabels?: number;
 }
 
 /** With one model, `model`, `manifest` and `metrics` repeat its entry in `models`. */

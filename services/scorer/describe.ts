@@ -16,6 +16,7 @@ export function describeInputs(
     task: model.output.task,
     classes,
     inputs,
+    spellings: model.spellings.size > 0 ? Object.fromEntries(model.spellings) : undefined,
     warnings,
     prepare,
     keep: model.keep,

@@ -113,7 +113,12 @@ export class Engine {
     try {
       const payload = task.compression ? { ...task, body: decompress(task, limits) } : task;
       // Positional input always follows the primary's order, whichever model answers.
-      const { records, encode } = PROTOCOLS[task.protocol].decode(payload, this.primary.inputs, limits);
+      const { records, encode } = PROTOCOLS[task.protocol].decode(
+        payload,
+        this.primary.inputs,
+        limits,
+        this.primary.layout,
+      );
       checkRowCount(records.length, limits);
       checkValueCount(records.length * this.width, limits);
       const scores = served.score(records);

@@ -226,8 +226,8 @@ describe('what a scorer tells', () => {
   });
 
   it('points at a wrapper around the rows', async () => {
-    const { status, body } = await scorer.score({ data: [TRIP] });
-    expect([status, body.error.message]).toEqual([400, expect.stringContaining('inside "data"')]);
+    const { status, body } = await scorer.score({ rows: [TRIP] });
+    expect([status, body.error.message]).toEqual([400, expect.stringContaining('inside "rows"')]);
   });
 
   it('logs requests by ID and counts them, on another port', async () => {

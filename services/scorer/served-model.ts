@@ -4,6 +4,8 @@ import type { Field, Scalar } from '../../shared/model/frame/types.ts';
 import { RecordScorer } from '../../shared/model/pipeline/record-scorer.ts';
 import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
 import { inOrder } from '../../shared/runtime/serving/input-order.ts';
+import type { TrainedLayout } from '../../shared/table/settings.ts';
+import { trainedLayoutOf } from '../../shared/table/trained-layout.ts';
 import type { ModelSource } from './load.ts';
 import { Tally } from './tally.ts';
 
@@ -22,6 +24,8 @@ export class ServedModel {
   readonly example: Record<string, unknown>;
   /** The SQL that made the rows it was trained on, which a scorer does not run. */
   readonly prepare: string | undefined;
+  /** Of its training files. */
+  readonly layout: TrainedLayout;
   readonly tally: Tally;
   private readonly scorer: RecordScorer;
 
@@ -36,6 +40,7 @@ export class ServedModel {
     this.classes = model.output.task === 'classification' ? model.output.classes : undefined;
     this.example = probes[0].row;
     this.prepare = info.prepare;
+    this.layout = trainedLayoutOf(info, false);
     this.tally = new Tally(model, attachments.profile as Profile | undefined, countInputs);
     this.scorer = new RecordScorer(model, (columns) => this.tally.bind(columns));
   }

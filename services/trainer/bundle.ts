@@ -14,7 +14,7 @@ import { type ModelSpec, withDefaults } from './learners/index.ts';
 /** Enough for each bin's share to be right to a few parts in a thousand. */
 const PROFILE_ROWS = 100_000;
 
-/** What the reader found, under the inputs' names. Spark's reader reports nothing, so there only a setting counts. */
+/** What the reader found, under the inputs' names. A declared comma holds for text sent to any input of numbers. */
 function spellingsOf({ inputs, spellings = {} }: Dataset['plan'], { decimal }: ReadSettings): BundleInfo['spellings'] {
   const found = new Map(Object.entries(spellings).map(([name, spelling]) => [nameKey(name), spelling]));
   const entries = inputs.map(({ name, type }) => {

@@ -22,12 +22,22 @@ export interface PredictOptions extends OutputOptions {
 
 const count = (rows: number): string => rows.toLocaleString('en-US');
 
-function describeModel({ model, manifest, skipped, unseen, labelled = 0, metrics, positive }: ModelSummary): string[] {
+function describeModel({
+  model,
+  manifest,
+  skipped,
+  unseen,
+  labelled = 0,
+  metrics,
+  positive,
+  unknownLabels,
+}: ModelSummary): string[] {
   const named = positive === undefined ? '' : `, with ${quoteValue(positive)} as the positive class`;
   const measured = Object.entries(metrics ?? {}).map(([name, value]) => `${name} ${Number(value.toPrecision(4))}`);
   return [
     `${model} (manifest ${manifest.slice(0, 12)})`,
     ...(metrics ? [`  on ${count(labelled)} labelled rows${named}: ${measured.join(', ')}`] : []),
+    ...(unknownLabels ? [`  ${count(unknownLabels)} of them have a label that is none of its classes`] : []),
     ...(skipped > 0 ? [`  ${count(skipped)} rows skipped by the model`] : []),
     ...unseen.map(
       (each) => `  ${count(each.count)} rows with a new ${each.column}, such as ${quoteValue(each.example)}`,

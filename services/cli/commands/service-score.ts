@@ -7,9 +7,8 @@ import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { printNote, stderrProgress } from '../../../shared/base/stderr.ts';
 import { RegistryCatalog } from '../../../shared/catalog/client/index.ts';
 import { progressOf } from '../../../shared/runtime/serving/status.ts';
-import { canonicalLocation } from '../../../shared/store/index.ts';
 import { resolveSource } from '../../../shared/table/source.ts';
-import { readRecordBatches } from '../../batch/index.ts';
+import { readRecordBatches, refuseToOverwrite } from '../../batch/index.ts';
 import { type OutputOptions, printResult } from '../output.ts';
 import { ServiceClient } from './service-client.ts';
 
@@ -79,13 +78,6 @@ async function writeWhole(path: string, lines: AsyncIterable<string>): Promise<v
   }
 }
 
-async function refuseToOverwrite(input: string, out: string): Promise<void> {
-  const { files } = await resolveSource(input);
-  const target = canonicalLocation(out);
-  if (!files.some(({ location }) => canonicalLocation(location) === target)) return;
-  throw invalid('output_is_input', `${out} is one of the input files. Write the output elsewhere.`);
-}
-
 export async function score(name: string, input: string, options: ScoreOptions): Promise<void> {
   if (options.out && /\.(csv|tsv|parquet)$/i.test(options.out)) {
     throw invalid(
@@ -93,7 +85,7 @@ export async function score(name: string, input: string, options: ScoreOptions):
       '`service score` writes JSON Lines: name a .jsonl file, or use `foresail predict` for this format.',
     );
   }
-  if (options.out) await refuseToOverwrite(input, options.out);
+  if (options.out) refuseToOverwrite(options.out, await resolveSource(input));
   const client = new ServiceClient(name);
   const service = await client.read();
   const model = service.status.serving?.[options.use === 'canary' ? 'canary' : 'model'];
@@ -115,6 +107,7 @@ export async function score(name: string, input: string, options: ScoreOptions):
       size: options.batchSize,
       bundle,
       prepare: options.prepare,
+      onNote: (note) => printNote(`note: ${note}`),
     })) {
       for (const { model, classes, predictions, warnings = [] } of await post(
         client,

@@ -1,5 +1,6 @@
 import { invalid, quoteValue } from '../../../shared/base/errors.ts';
 import { validator } from '../../../shared/base/schema/index.ts';
+import { nameFinder } from '../../../shared/model/frame/names.ts';
 import type { Field } from '../../../shared/model/frame/types.ts';
 import { checkRowCount, type Limits, tooLarge } from '../limits.ts';
 import { isObject, parseJson } from './json.ts';
@@ -136,7 +137,9 @@ function rowOf({ width, element }: Tensor, row: number): unknown[] {
 
 /** One tensor for each input, by name; or a single 2-D tensor that holds all inputs, in order. */
 function toRecords(tensors: Tensor[], inputs: readonly Field[], limits: Limits): readonly unknown[] {
-  const fields = new Map(inputs.map((field) => [field.name, field]));
+  const names = tensors.map(({ name }) => name);
+  const find = nameFinder(inputs, names);
+  const fields = new Map(inputs.map((field) => [names[find(field)], field]));
   const [only] = tensors;
   if (tensors.length === 1 && !fields.has(only.name) && (only.rank === 2 || flatWidth(inputs) === 1)) {
     if (only.width !== flatWidth(inputs))

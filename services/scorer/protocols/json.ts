@@ -8,7 +8,12 @@ const MAX_NESTING = 32;
 const CONTAINERS_PER_ROW = 20;
 
 const [QUOTE, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\[]{}');
-const [CAPITAL_N, SMALL_A] = Buffer.from('Na');
+
+/** The bare words that Python's json module writes, and JSON for each. A number too large to hold parses as infinity. */
+const PYTHON_WORDS = [
+  { word: Buffer.from('NaN'), json: 'null' },
+  { word: Buffer.from('Infinity'), json: '1e999' },
+];
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -58,27 +63,31 @@ function checkStructure(body: Buffer, { maxRows }: Limits): void {
   }
 }
 
-/** Replaces the bare NaN that Python's json module writes for a missing value. */
-function nanToNull(body: Buffer): Buffer {
+function withoutPythonWords(body: Buffer): Buffer {
+  const present = PYTHON_WORDS.filter(({ word }) => body.includes(word));
+  if (present.length === 0) return body;
   const out = Buffer.allocUnsafe(Math.ceil((body.length * 4) / 3));
   let length = 0;
   let copied = 0;
   for (let at = 0; at < body.length; at++) {
     if (body[at] === QUOTE) {
       at = endOfString(body, at);
-    } else if (body[at] === CAPITAL_N && body[at + 1] === SMALL_A && body[at + 2] === CAPITAL_N) {
+      continue;
+    }
+    for (const { word, json } of present) {
+      if (body[at] !== word[0] || !word.equals(body.subarray(at, at + word.length))) continue;
       length += body.copy(out, length, copied, at);
-      length += out.write('null', length);
-      at += 2;
-      copied = at + 1;
+      length += out.write(json, length);
+      copied = at + word.length;
+      at = copied - 1;
     }
   }
   return out.subarray(0, length + body.copy(out, length, copied));
 }
 
-/** Parses a body within the limits. `pythonNaN` takes a bare NaN as null, as the servers that Python clients know do. */
-export function parseJson(body: Buffer, limits: Limits, pythonNaN = false): unknown {
-  const text = bodyText(pythonNaN && body.includes('NaN') ? nanToNull(body) : body);
+/** Parses a body within the limits. `python` takes a bare NaN as null and a bare Infinity, as Python's own servers do. */
+export function parseJson(body: Buffer, limits: Limits, python = false): unknown {
+  const text = bodyText(python ? withoutPythonWords(body) : body);
   if (!hasFewBrackets(text)) checkStructure(body, limits);
   try {
     return JSON.parse(text);

@@ -1,7 +1,9 @@
 import { ForesailError, quoteValue } from '../../../shared/base/errors.ts';
+import type { Records } from '../../../shared/model/frame/records.ts';
 import type { Field } from '../../../shared/model/frame/types.ts';
 import type { Scores } from '../../../shared/model/pipeline/types.ts';
 import type { HttpFailure } from '../../../shared/runtime/http/errors.ts';
+import type { TrainedLayout } from '../../../shared/table/settings.ts';
 import type { Limits } from '../limits.ts';
 import type { ServedModel } from '../served-model.ts';
 
@@ -19,13 +21,14 @@ export interface Encoded {
 }
 
 export interface Decoded {
-  records: readonly unknown[];
+  records: Records;
   encode(served: ServedModel, scores: Scores): Encoded;
 }
 
 /** A wire format. It only reshapes: every value still goes through the one conversion and the one scoring path. */
 export interface Protocol {
-  decode(payload: Payload, inputs: readonly Field[], limits: Limits): Decoded;
+  /** `layout` is that of the model's training files, for a body that is one of their kind. */
+  decode(payload: Payload, inputs: readonly Field[], limits: Limits, layout?: TrainedLayout): Decoded;
   errorBody(error: HttpFailure['error'], status: number): unknown;
 }
 

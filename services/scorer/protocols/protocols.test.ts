@@ -133,6 +133,45 @@ it.each([[trips], [{ input_df: trips }], [{ input_df: JSON.stringify(trips) }]])
   },
 );
 
+describe("today's Azure ML bodies", () => {
+  const columns = Object.keys(trips[0]);
+  const data = trips.map((trip) => columns.map((name) => trip[name]));
+  const byColumn = Object.fromEntries(columns.map((name) => [name, trips.map((trip) => trip[name])]));
+
+  it.each([
+    [{ input_data: { columns, index: [0, 1], data } }],
+    [{ input_data: byColumn, params: {} }],
+    [{ data: trips }],
+    [{ Inputs: { data: trips }, GlobalParameters: { method: 'predict' } }],
+    [JSON.stringify({ data: trips }).replace('null', 'NaN')],
+  ])('are answered as records are: %j', async (body) => {
+    for (const path of ['/score', '/api/v1/service/tips/score']) {
+      expect((await scorer.call(path, body)).body).toEqual(expected);
+    }
+  });
+
+  it('take rows without names in the order of the schema, and echo a kept column', async () => {
+    const unnamed = await scorer.score({
+      data: trips.map(({ fare, passengers, payment }) => [fare, passengers, payment]),
+    });
+    expect(unnamed.body).toEqual(expected);
+    const { body } = await scorer.score({
+      input_data: { columns: ['tripId', ...columns], data: [['t1', ...data[0]]] },
+    });
+    expect(body.predictions).toEqual([{ tripId: 't1', ...expected.predictions[0] }]);
+  });
+});
+
+it.each([
+  ['semicolons', 'payment;fare;passengers\ncard;12,5;2\ncash;;4\n'],
+  ['tabs and other letter case', 'Payment\tFARE\t Passengers\r\ncard\t12.5\t2\r\ncash\tNA\t4\r\n'],
+  ["Excel's first line, and a title", 'sep=|\nTrips\npayment|fare|passengers\ncard|12.5|2\ncash||4\n'],
+  ["R's row names", '"payment","fare","passengers"\n"1","card",12.5,2\n"2","cash",NA,4\n'],
+])('reads a CSV body with %s', async (_, text) => {
+  const { body } = await scorer.call('/invocations', text, { 'content-type': 'text/csv' });
+  expect(body.probabilities).toEqual(expected.predictions.map(({ probability }) => probability));
+});
+
 describe('any body at all', () => {
   const engine = new Engine({
     sources: [{ role: 'primary', name: 'trips@1', bundle: tripBundle() }],
@@ -162,7 +201,7 @@ describe('any body at all', () => {
     dataframe_split: fc.record({ columns: anything, data: rows }),
   };
   const bodies = {
-    native: rows,
+    native: fc.oneof(rows, fc.record({ input_data: fc.oneof(rows, row, forms.dataframe_split) })),
     azureMl: fc.record({ input_df: fc.oneof(rows, rows.map(JSON.stringify)) }),
     mlflow: fc.oneof(...Object.entries(forms).map(([form, value]) => fc.record({ [form]: value }))),
     inference: fc.record({ inputs: sometimes(fc.array(tensor, { maxLength: 3 })) }),

@@ -1,6 +1,8 @@
 import { invalid, quoteValue } from '../../../shared/base/errors.ts';
+import { nameFinder } from '../../../shared/model/frame/names.ts';
 import type { Field } from '../../../shared/model/frame/types.ts';
 import { checkRowCount, type Limits } from '../limits.ts';
+import { isObject } from './json.ts';
 
 type Row = Record<string, unknown>;
 
@@ -12,10 +14,16 @@ export interface NamedColumn {
 }
 
 /** Keeps the named values that the model reads, so that no caller's name ever becomes a key. */
-function wantedPositions(names: readonly unknown[], inputs: readonly Field[]): [name: string, position: number][] {
-  return inputs.flatMap(({ name }) => {
-    const position = names.indexOf(name);
-    if (position >= 0 && names.lastIndexOf(name) !== position) {
+function wantedPositions(
+  names: readonly unknown[],
+  inputs: readonly Field[],
+  anyCase = false,
+): [name: string, position: number][] {
+  const find = nameFinder(inputs, names, anyCase);
+  return inputs.flatMap((input) => {
+    const { name } = input;
+    const position = find(input);
+    if (position >= 0 && names.lastIndexOf(names[position]) !== position) {
       const message = `The column "${name}" is given twice.`;
       throw invalid('invalid_input', message, [{ column: name, message }]);
     }
@@ -32,7 +40,7 @@ export function recordsFromColumns(columns: readonly NamedColumn[], inputs: read
   const wanted = wantedPositions(
     columns.map((column) => column.name),
     inputs,
-  ).map(([, position]) => columns[position]);
+  ).map(([name, position]) => ({ ...columns[position], name }));
   const [first] = wanted.length > 0 ? wanted : columns;
   const odd = wanted.find((column) => column.rows !== first.rows);
   if (odd) {
@@ -53,7 +61,7 @@ export function recordsFromTable(
   limits: Limits,
 ): Row[] {
   checkRowCount(rows.length, limits);
-  const wanted = wantedPositions(names, inputs);
+  const wanted = wantedPositions(names, inputs, true);
   return rows.map((values, row) => {
     if (!Array.isArray(values) || values.length !== names.length)
       throw rowMismatch(row, `it needs one value for each of the ${names.length} columns`);
@@ -83,4 +91,46 @@ export function recordsFromPositions(rows: readonly unknown[], inputs: readonly 
       }),
     );
   });
+}
+
+function columnOf(name: string, values: unknown): NamedColumn {
+  return Array.isArray(values)
+    ? { name, rows: values.length, at: (row) => values[row] }
+    : { name, rows: 1, at: () => values };
+}
+
+/** Rows as pandas' `orient="split"` gives them. */
+export function recordsFromSplit(
+  { columns, data }: { columns?: readonly unknown[]; data: readonly unknown[] },
+  inputs: readonly Field[],
+  limits: Limits,
+  kept: readonly Field[] = [],
+): Row[] {
+  // pandas numbers the columns of a frame that has no names.
+  const named = columns?.some((name, position) => name !== position);
+  return columns && named
+    ? recordsFromTable(columns, data, [...inputs, ...kept], limits)
+    : recordsFromPositions(data, inputs, limits);
+}
+
+/**
+ * Rows in any of the forms that Python clients give a data frame or an array: records, rows of values, columns by name,
+ * or pandas' split form. Where there are names, the fields in `keep` come along.
+ */
+export function recordsFromFrame(
+  frame: readonly unknown[] | Row,
+  inputs: readonly Field[],
+  limits: Limits,
+  keep: readonly string[] = [],
+): readonly unknown[] {
+  if (!isObject(frame)) return isObject(frame[0]) ? frame : recordsFromPositions(frame, inputs, limits);
+  const kept = keep.map((name): Field => ({ name, type: 'string' }));
+  const names = Object.keys(frame);
+  if (wantedPositions(names, inputs).length > 0) {
+    const columns = names.map((name) => columnOf(name, frame[name]));
+    return recordsFromColumns(columns, [...inputs, ...kept], limits);
+  }
+  const { columns, data } = frame;
+  const isSplit = Array.isArray(data) && (columns === undefined || Array.isArray(columns));
+  return isSplit ? recordsFromSplit({ columns, data }, inputs, limits, kept) : [frame];
 }

@@ -1,4 +1,5 @@
 import { quoteValue } from '../../base/errors.ts';
+import { PERCENT_POINTS } from './number-text.ts';
 import { CONVERTERS, elementConverter, type InputContext } from './scalars.ts';
 import { type InputSpelling, isMissingText } from './spelling.ts';
 import { Survey } from './survey.ts';
@@ -18,7 +19,7 @@ function present(value: unknown, { missing }: InputSpelling): unknown {
 function numberWriter({ type, values, nulls }: NumberColumn, input: InputContext): CellWriter {
   const { spelling } = input;
   const convert = CONVERTERS[type](input);
-  const takesAnyNumber = type === 'double';
+  const takesAnyNumber = type === 'double' && !spelling.smallPercentages;
   return (row, raw) => {
     if (takesAnyNumber && Number.isFinite(raw)) {
       values[row] = raw as number;
@@ -30,6 +31,9 @@ function numberWriter({ type, values, nulls }: NumberColumn, input: InputContext
     const stored = typeof result === 'number';
     values[row] = stored ? result : Number.NaN;
     nulls[row] = stored ? 0 : 1;
+    if (stored && spelling.smallPercentages && Math.abs(result) >= PERCENT_POINTS.min && !String(value).includes('%')) {
+      input.warn(value, PERCENT_POINTS.words);
+    }
     if (stored || result === undefined) return undefined;
     if (typeof result !== 'string') return result.ambiguous;
     if (!spelling.strayText || typeof value === 'object') return result;

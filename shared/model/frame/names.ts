@@ -7,31 +7,41 @@ export function nameKey(name: string): string {
   return tidyName(name).toLowerCase();
 }
 
-const MAX_NAME_LENGTH = 1000;
-
 /** LightGBM saves "floor area" as floor_area, and its file does not say which underscores were spaces. */
 const underscored = (name: string): string => name.normalize('NFC').replace(/\s/g, '_');
 
+const SPACING_ASIDE = [(name: string) => underscored(name.trim()), underscored];
+const CASE_ASIDE = [...SPACING_ASIDE, (name: string) => underscored(nameKey(name))];
+
+/** By key, the position of the only name that has it, or -1 if several do. Names of inputs are left out. */
+function positionsByKey(
+  given: readonly unknown[],
+  inputs: readonly Field[],
+  key: (name: string) => string,
+): Map<string, number> {
+  const taken = new Set(inputs.map(({ name }) => name));
+  const positions = new Map<string, number>();
+  for (const [at, name] of given.entries()) {
+    if (typeof name === 'string' && !taken.has(name)) positions.set(key(name), positions.has(key(name)) ? -1 : at);
+  }
+  return positions;
+}
+
 /**
- * Returns a function that finds an input among the names that a caller gave, or -1: by its own name, by an alias, or as
- * the only one that differs in spaces alone. Under `anyCase` it may differ in letter case too, as in a file's header.
+ * Returns a function that gives an input's position among the names that a caller gave, or -1. It looks for the input's
+ * own name, then an alias, then the only name that differs in spacing alone; or, as in a file's header, in `anyCase`.
  */
 export function nameFinder(
   inputs: readonly Field[],
+  given: readonly unknown[],
   anyCase = false,
-): (input: Field, given: readonly unknown[]) => number {
-  const taken = new Set(inputs.map(({ name }) => name));
-  const keys = [(name: string) => underscored(name.trim()), underscored];
-  if (anyCase) keys.push((name) => underscored(nameKey(name)));
-  return ({ name, aliases = [] }, given) => {
+): (input: Field) => number {
+  const keys = anyCase ? CASE_ASIDE : SPACING_ASIDE;
+  let alike: Map<string, number>[] | undefined;
+  return ({ name, aliases = [] }) => {
     const exact = [name, ...aliases].map((each) => given.indexOf(each)).find((position) => position >= 0);
     if (exact !== undefined) return exact;
-    const free = given.filter((each): each is string => typeof each === 'string' && each.length <= MAX_NAME_LENGTH);
-    for (const key of keys) {
-      const wanted = key(name);
-      const alike = free.filter((each) => !taken.has(each) && key(each) === wanted);
-      if (alike.length === 1) return given.indexOf(alike[0]);
-    }
-    return -1;
+    alike ??= keys.map((key) => positionsByKey(given, inputs, key));
+    return alike.map((positions, at) => positions.get(keys[at](name))).find((position) => position !== undefined) ?? -1;
   };
 }

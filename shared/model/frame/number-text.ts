@@ -85,6 +85,12 @@ export function assumedMark(mark: DecimalMark): string {
 
 export const UNEXPECTED_PERCENT = 'was read as a fraction (10% is 0.1), and the model was not trained on percentages';
 
+/** From `min`, a number without a percent sign is more likely to count hundredths than to be a fraction. */
+export const PERCENT_POINTS = {
+  min: 2,
+  words: 'has no percent sign and was read as it stands, but the model was trained on percentages, where 10% is 0.1',
+};
+
 const NUMBERS = { '.': wholeMatch(numberPattern('.')), ',': wholeMatch(numberPattern(',')) };
 const GROUPS = { '.': new RegExp(GROUPING['.'], 'g'), ',': new RegExp(GROUPING[','], 'g') };
 export const TWO_WAY = { '.': wholeMatch(twoWayPattern('.')), ',': wholeMatch(twoWayPattern(',')) };

@@ -1,7 +1,6 @@
 import { quoteValue } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { type CellWriter, cellWriter } from './convert.ts';
-import { nameFinder } from './names.ts';
 import { RequestNotes, type Row } from './request-notes.ts';
 import type { InputContext } from './scalars.ts';
 import type { InputSpelling } from './spelling.ts';
@@ -61,13 +60,12 @@ export function recordReader(
   const names = fields.map((field) => field.name);
   // A field named like a member of every object, such as `constructor`, has to be the record's own.
   const inherited = names.map((name) => name in Object.prototype);
-  const find = nameFinder(fields);
   let records: Records = [];
   let row = 0;
   let details: RequestNotes | undefined;
 
   function notes(): RequestNotes {
-    details ??= new RequestNotes(find);
+    details ??= new RequestNotes(fields);
     return details;
   }
 

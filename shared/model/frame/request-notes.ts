@@ -1,4 +1,4 @@
-import type { nameFinder } from './names.ts';
+import { nameFinder } from './names.ts';
 import type { Survey } from './survey.ts';
 import type { Field, Warning } from './types.ts';
 
@@ -12,15 +12,19 @@ export class RequestNotes {
   private readonly warnings = new Map<string, Warning & { count: number }>();
   /** By input: the name that it has in this request, where that is not its own, or null if it has none. */
   private readonly otherNames = new Map<Field, string | null>();
+  private searched?: { record: Row; keys: string[]; find: ReturnType<typeof nameFinder> };
   survey?: Survey;
 
-  constructor(private readonly find: ReturnType<typeof nameFinder>) {}
+  constructor(private readonly inputs: readonly Field[]) {}
 
   /** The value of an input that the record does not hold under the input's name. The first such record settles the name. */
   otherwiseNamed(field: Field, record: Row): unknown {
     if (!this.otherNames.has(field)) {
-      const keys = Object.keys(record).slice(0, MAX_KEYS);
-      this.otherNames.set(field, keys[this.find(field, keys)] ?? null);
+      if (this.searched?.record !== record) {
+        const keys = Object.keys(record).slice(0, MAX_KEYS);
+        this.searched = { record, keys, find: nameFinder(this.inputs, keys) };
+      }
+      this.otherNames.set(field, this.searched.keys[this.searched.find(field)] ?? null);
     }
     const names = [this.otherNames.get(field), ...(field.aliases ?? [])];
     const name = names.find((each) => typeof each === 'string' && Object.hasOwn(record, each));

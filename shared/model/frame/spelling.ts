@@ -39,6 +39,8 @@ export interface InputSpelling extends Spelling {
   dateFormat?: string | readonly string[];
   /** The training data may have had decimal commas, and the bundle does not say. */
   unknownDecimal?: boolean;
+  /** It was trained on percentages, mostly under 100%. */
+  smallPercentages?: boolean;
   /** A date input without `localDay`. */
   utcDay?: boolean;
   /** Whether true and false count as 1 and 0. */

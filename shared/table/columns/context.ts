@@ -34,7 +34,7 @@ export function columnContext(
     notes,
     example: async (value, condition) => (await findExample(value, condition)) ?? 'a value',
     async noteAny({ name, raw }, condition, words) {
-      const example = await findExample(raw.sql, condition);
+      const example = await findExample(`CAST(${raw.sql} AS VARCHAR)`, condition);
       if (example) notes.push(`In column "${name}", ${example} ${words}.`);
     },
     tally: (value, condition) =>

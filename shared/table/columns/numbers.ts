@@ -4,6 +4,7 @@ import {
   chooseMark,
   notInUnit,
   numberPattern,
+  PERCENT_POINTS,
   provenMarks,
   twoWayPattern,
   UNEXPECTED_PERCENT,
@@ -22,7 +23,15 @@ import {
   seenIn,
   unitOf,
 } from './number-spellings.ts';
-import { type Binding, type ColumnReader, type Context, matches, parsed, refusalOf } from './reader.ts';
+import {
+  type Binding,
+  type ColumnReader,
+  type Context,
+  type Conversion,
+  matches,
+  parsed,
+  refusalOf,
+} from './reader.ts';
 import { sqlTypeOf } from './sql-types.ts';
 
 async function decimalMark(binding: Binding, cells: NumberCells, seen: number, context: Context): Promise<DecimalMark> {
@@ -74,12 +83,22 @@ async function columnUnit(binding: Binding, context: Context): Promise<{ unit?: 
   const unit = spelling?.unit ?? (counts.length > 0 ? unitName(counts[0].value) : undefined);
   if (unit === '%' && spelling && !spelling.unit) {
     await context.noteAny(binding, `contains(${raw.sql}, '%')`, UNEXPECTED_PERCENT);
-  } else if (unit === '%') {
+  } else if (unit === '%' && !spelling) {
     const bare = `${looksLikeNumber(raw.sql)} AND regexp_matches(${raw.sql}, '[1-9]')`;
-    if (counts.length > 0)
-      await context.noteAny(binding, bare, 'has no percent sign, and was read as it stands; 10% is 0.1');
+    await context.noteAny(
+      binding,
+      bare,
+      'has no percent sign, unlike other values, and was read as it stands; 10% is 0.1',
+    );
   }
   return { unit, units: counts.map(({ value }) => value).filter((written) => unitName(written) === unit) };
+}
+
+/** Notes a number such as 20, in any format, given to a model that was trained on percentages and would want 0.2. */
+export async function notePercentPoints(binding: Binding, { value }: Conversion, context: Context): Promise<void> {
+  if (!binding.spelling?.smallPercentages) return;
+  const bare = `NOT contains(CAST(${binding.raw.sql} AS VARCHAR), '%')`;
+  await context.noteAny(binding, `abs(${value}) >= ${PERCENT_POINTS.min} AND ${bare}`, PERCENT_POINTS.words);
 }
 
 /**

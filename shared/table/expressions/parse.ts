@@ -1,10 +1,11 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { invalid, quoteValue } from '../../base/errors.ts';
+import { ForesailError, invalid, quoteValue } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { compileExpression } from '../../model/expressions/compile.ts';
 import { type ColumnNode, columnsOf, type Expression, type ValueType } from '../../model/expressions/tree.ts';
+import { EXCEL } from '../../model/frame/date-text.ts';
 import { allocateColumn, type Field, type NumberColumn, type StringColumn } from '../../model/frame/types.ts';
-import { bind } from './bind.ts';
+import { type Bound, bind } from './bind.ts';
 import { fold, unsupported } from './build.ts';
 import { lower } from './lower.ts';
 import { clausesOf, descendantsOf, parseStatements, type Syntax } from './syntax.ts';
@@ -69,6 +70,36 @@ function resolve(name: string, fields: readonly Field[]): ColumnNode {
   return { type: field.type, column: field.name };
 }
 
+/** DuckDB says only that no function matches, where the cause is often a column of dates that was not read as one. */
+async function bindOrExplain(
+  connection: DuckDBConnection,
+  sql: string,
+  columns: readonly ColumnNode[],
+): Promise<Bound> {
+  try {
+    return await bind(connection, sql, columns);
+  } catch (error) {
+    if (!(error instanceof ForesailError) || error.code !== 'invalid_expression') throw error;
+    const suspects = columns.filter(({ type }) => type === 'integer' || type === 'double' || type === 'string');
+    for (const dates of [...suspects.map((column) => [column]), suspects].filter((group) => group.length > 0)) {
+      const retyped = columns.map((node): ColumnNode => (dates.includes(node) ? { ...node, type: 'timestamp' } : node));
+      if (await bind(connection, sql, retyped).catch(() => undefined)) throw invalid(error.code, notDates(dates[0]));
+    }
+    throw error;
+  }
+}
+
+function notDates({ column, type }: ColumnNode): string {
+  const [holds, format] =
+    type === 'string'
+      ? ['text', 'to its pattern, such as "%d %B %Y"']
+      : [
+          'numbers',
+          `to ${EXCEL.format} for Excel's count of days (45292 is 2024-01-01), or to a pattern such as "%Y%m%d"`,
+        ];
+  return `${quoteValue(column)} holds ${holds}, and a date is needed here. Declare it a date under data.columns, and set data.dateFormat ${format}.`;
+}
+
 /** Compiles once, so that a bad pattern or format is refused now and not when a scorer loads it. */
 export function checkExpression(expression: Expression, fields: readonly Field[]): void {
   const column = (name: string) =>
@@ -90,7 +121,7 @@ export async function parseExpression(
   if (new Set(columns.map(({ column }) => column.toLowerCase())).size < columns.length) {
     throw unsupported('Reading two columns whose names differ only in letter case');
   }
-  const bound = await bind(connection, sql.replace(/;\s*$/, ''), columns);
+  const bound = await bindOrExplain(connection, sql.replace(/;\s*$/, ''), columns);
   if (bound.type === 'TIME') throw unsupported('A TIME as the result', 'Take its hour() or epoch().');
   const lowered = lower(bound);
   const expression = fold(isDecimal(bound.type) ? convert(lowered, bound.type, 'DOUBLE') : lowered);
