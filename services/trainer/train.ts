@@ -78,7 +78,7 @@ async function buildCandidate(given: Pipeline, run: TrainingRun): Promise<Candid
     `Fitting ${pipeline.model.type} to ${counted(data.split.train.length, 'row')}`,
     () => {
       const features = fitFeatures(data, data.split.train);
-      for (const warning of featureWarnings(data, features.stages)) run.warn(warning);
+      for (const warning of featureWarnings(data, features.stages, run.warnings)) run.warn(warning);
       return fitModel(data, features, tuning?.trials[tuning.best].parameters ?? {}, settings);
     },
   );

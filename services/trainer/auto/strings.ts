@@ -1,3 +1,4 @@
+import { parseNumber, splitAmount } from '../../../shared/model/frame/number-text.ts';
 import { figure, percent } from '../../../shared/report/format.ts';
 import { identifier } from '../../../shared/table/index.ts';
 import { vocabularyOf } from '../features/words.ts';
@@ -15,11 +16,14 @@ const MAX_STRAY_SPELLINGS = 20;
 const MAX_UNITS = 5;
 const MOSTLY = 0.9;
 
-const NUMBER = /^[-+−]?\p{Sc}? ?-?(?!0\d)[\d.,]*\d(e[-+]?\d+)? ?[%\p{Sc}]?$/iu;
 const MEASURE = /^\p{Sc}?-?(?!0\d)\d[\d.,]* ?(\p{L}[\p{L} /.]{0,11})$/u;
 const CLOCK = /^\d{1,3}:[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[AP]M)?$/i;
 
-export const looksLikeNumber = (text: string): boolean => NUMBER.test(text);
+/** Under either decimal mark. Digits with a leading zero are a code. */
+export function looksLikeNumber(text: string): boolean {
+  const amount = splitAmount(text);
+  return !/^0\d/.test(text) && !(Number.isNaN(parseNumber(amount, '.')) && Number.isNaN(parseNumber(amount, ',')));
+}
 
 function texts({ counts }: ColumnSummary): string[] {
   return [...counts.keys()] as string[];

@@ -4,7 +4,7 @@ import { trips, workbench } from '../train.support.ts';
 const rows = trips(120).map((row, at) => ({
   '': at,
   ticket: `T${at}x`,
-  price: `"$${(1000 + at * 7).toLocaleString('en-US')}.50"`,
+  price: at % 7 ? 1000.5 + at : 'on request',
   city: ['Oslo', 'OSLO', 'Leeds'][at % 3],
   town: ['Malm\u00f6', 'Malmo\u0308'][at % 2],
   zip: 10_000 + (at % 40),
@@ -21,7 +21,7 @@ describe('a pipeline that names its features', () => {
     expect(warnings.filter((warning) => warning.startsWith('"'))).toEqual([
       expect.stringMatching(/^"column0" looks like a row index.*"- column0"/),
       expect.stringMatching(/^"ticket" has 96 different values in 96 training rows.*"- ticket"/),
-      expect.stringMatching(/^"price" looks like numbers, such as "\$1,/),
+      expect.stringMatching(/^"price" looks like numbers, such as "1/),
       expect.stringMatching(/^"city" has the categories "O.*", which differ only in letter case.*lower\("city"\)/),
       expect.stringMatching(/^"town" .* differ only in Unicode form/),
     ]);

@@ -15,7 +15,7 @@ import type { FeatureStages } from './stages.ts';
 
 /** Up to this many different numbers make good categories. */
 const MAX_NUMBER_CATEGORIES = 30;
-const MOSTLY = 0.9;
+const MOSTLY = 0.8;
 /** A counter shows in its first rows. */
 const COUNTER_ROWS = 20_000;
 
@@ -102,14 +102,16 @@ function sweptCounters(data: Dataset): string[] {
   });
 }
 
-/** Features that will make a poor model, though they are what the pipeline asks for. */
-export function featureWarnings(data: Dataset, { parts, empty }: FeatureStages): string[] {
+/** Features that will make a poor model, though they are what the pipeline asks for. `notes` are the reader's. */
+export function featureWarnings(data: Dataset, { parts, empty }: FeatureStages, notes: readonly string[]): string[] {
   const indexers = parts.flatMap(({ stages }) => stages).filter((stage) => stage.type === 'indexer');
+  const isNoted = (name: string): boolean =>
+    notes.some((note) => note.startsWith(`Column "${name}" looks like numbers`));
   const classes = data.task.task === 'classification' ? data.task.classes : [];
   return [
     nearDuplicates('The label has the classes', data.plan.label.text, classes),
     ...empty.map((name) => `"${name}" is missing in every training row, so it has no effect.`),
     ...sweptCounters(data),
-    ...indexers.map((stage) => categoryWarning(data, stage)),
+    ...indexers.filter(({ input }) => !isNoted(input)).map((stage) => categoryWarning(data, stage)),
   ].filter((warning) => warning !== undefined);
 }

@@ -115,10 +115,12 @@ async function planIn(
   });
   refuseLists([...columns.filter(({ used }) => used), ...table.fields]);
   if (!complete && !where && files.format !== 'parquet') await requireValues(session, columns);
+  // A Delta table's older files lack the columns that were added later.
+  const absent = source.files.every(({ delta }) => delta) ? 'missing' : given.absent;
   const maxRejected = given.maxRejected ?? DEFAULT_MAX_REJECTED;
   return {
     plan: await planTraining(session, pipeline, table),
-    data: { ...files, columns, settings: given, missingSpellings: MISSING_SPELLINGS, maxRejected },
+    data: { ...files, columns, settings: { ...given, absent }, missingSpellings: MISSING_SPELLINGS, maxRejected },
     prepared: table.fields,
     notes: table.notes.map(named),
   };
