@@ -70,7 +70,7 @@ export function scorerOf(draft) {
   const bundle = sealBundle(draft);
   const { model } = openBundle(bundle);
   function score(...records: object[]) {
-    const { frame, problems } = recordReader(model.inputs)(records);
+    const { frame, problems } = recordReader(model.inputs, model.spellings)(records);
     return toPredictions(model, model.score(frame, problems));
   }
   return {

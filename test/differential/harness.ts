@@ -51,7 +51,7 @@ export function outcomesOf(model: Model, rows: Case['rows']): Outcome[] {
   const withNulls = rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, value === 'NaN' ? null : value])),
   );
-  const { frame, problems } = recordReader(model.inputs)(withNulls);
+  const { frame, problems } = recordReader(model.inputs, model.spellings)(withNulls);
   for (const [name, column] of frame.columns) {
     for (const [at, row] of rows.entries()) if (row[name] === 'NaN' && isNumberColumn(column)) column.nulls[at] = 0;
   }
