@@ -7,12 +7,12 @@ import { openSession, type Session } from '../../shared/table/session.ts';
 import { convertBooster } from './boosters/draft.ts';
 import { readBooster } from './boosters/formats.ts';
 import type { Conversion, ConversionSettings } from './conversion.ts';
-import { readImportFile } from './import-file.ts';
+import { convertImportFile } from './import-file.ts';
 import { DEFAULT_MAX_BYTES } from './limits.ts';
+import { type ConvertFile, convertMlflow } from './mlflow/convert.ts';
 import { loadPython } from './pickle/load.ts';
-import { checkStatedInputs } from './plan/inputs.ts';
 import { translateSteps } from './plan/translate.ts';
-import { explainFileError } from './problems.ts';
+import { damaged, explainFileError } from './problems.ts';
 import { readSample } from './sample.ts';
 import { convertPython } from './sklearn/convert.ts';
 import { findModel } from './source/detect.ts';
@@ -70,28 +70,22 @@ async function convertIn(
   if (options.base !== undefined && format !== 'import-file')
     throw invalid('invalid_base', `--base is for an import file, and ${location} is a model.`);
   progress(`Reading ${place}`);
-  if (format === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, path, place)), options);
-  const bytes = await readWhole(path, place);
-  if (format === 'python') return convertPython(place, await loadPython(place, bytes, maxBytes), options);
-  if (format !== 'import-file') return convertBooster(readBooster(format, place, bytes, options), options);
+  if (format === 'import-file') {
+    const confined = path !== root && locator.holds(path);
+    const base = options.base ?? (path === root ? parentLocation(location) : dirname(path));
+    const text = decodeText(place, await readWhole(path, place));
+    return convertImportFile(text, { session, locator, base, confined, place, maxBytes }, options);
+  }
 
-  const confined = path !== root && locator.holds(path);
-  const base = options.base ?? (path === root ? parentLocation(location) : dirname(path));
-  const { steps, settings } = await readImportFile(decodeText(place, bytes), {
-    session,
-    locator,
-    base,
-    confined,
-    place,
-  });
-  const inputs = [...(settings.inputs ?? []), ...(options.inputs ?? [])];
-  const conversion = await translateSteps(steps, {
-    columns: options.columns,
-    classes: options.classes ?? settings.classes,
-    inputs,
-  });
-  checkStatedInputs(settings.inputs ?? [], conversion.draft.inputs);
-  return conversion;
+  const convertFile: ConvertFile = async (file, name, settings) => {
+    const kind = file === path ? format : (await findModel(file, name)).format;
+    if (kind === 'mlflow' || kind === 'import-file') throw damaged(place, `it names ${name} as its model`);
+    if (kind === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, file, name)), settings);
+    const bytes = await readWhole(file, name);
+    if (kind === 'python') return convertPython(name, await loadPython(name, bytes, maxBytes), settings);
+    return convertBooster(readBooster(kind, name, bytes, settings), settings);
+  };
+  return format === 'mlflow' ? convertMlflow(path, place, options, convertFile) : convertFile(path, place, options);
 }
 
 /**

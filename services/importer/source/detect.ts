@@ -1,12 +1,13 @@
 import { open, readdir, stat } from 'node:fs/promises';
-import { join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { type ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { type BoosterFormat, boosterFormat } from '../boosters/formats.ts';
+import { DESCRIPTOR } from '../mlflow/descriptor.ts';
 import { isPythonFile } from '../pickle/detect.ts';
 import { encodingOf } from './text.ts';
 import type { ArchiveKind } from './unpack.ts';
 
-export type ModelFormat = 'spark' | 'python' | BoosterFormat | 'import-file';
+export type ModelFormat = 'spark' | 'mlflow' | 'python' | BoosterFormat | 'import-file';
 
 export interface FoundModel {
   format: ModelFormat;
@@ -25,7 +26,7 @@ const REFUSED = {
   'lightgbm-dump': "is a LightGBM JSON dump. Use save_model('model.txt').",
 };
 
-type FileKind = Exclude<ModelFormat, 'spark'> | ArchiveKind | keyof typeof REFUSED | undefined;
+type FileKind = Exclude<ModelFormat, 'spark' | 'mlflow'> | ArchiveKind | keyof typeof REFUSED | undefined;
 
 async function readHead(file: string): Promise<Buffer> {
   const handle = await open(file);
@@ -76,6 +77,13 @@ async function findInFolder(root: string, place: string): Promise<FoundModel> {
 
   async function search(folder: string, depth: number): Promise<void> {
     const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !/^[._]/.test(name));
+    if (entries.some((entry) => entry.name === DESCRIPTOR && !entry.isDirectory())) {
+      found.push({ format: 'mlflow', path: folder });
+      // The user's own import file may lie in the folder, to replace a step.
+      const own = entries.find(({ name }) => IMPORT_FILE_NAME.test(name));
+      if (own) found.push({ format: 'import-file', path: join(folder, own.name) });
+      return;
+    }
     const isSpark = entries.some(({ name }) => name === 'metadata') && (await hasSparkMetadata(folder));
     if (isSpark) found.push({ format: 'spark', path: folder });
     for (const entry of isSpark ? [] : entries) {
@@ -114,6 +122,7 @@ async function hasSparkMetadata(folder: string): Promise<boolean> {
 export async function findModel(path: string, place: string): Promise<FoundModel> {
   const stats = await stat(path);
   if (stats.isDirectory()) return findInFolder(path, place);
+  if (basename(path) === DESCRIPTOR) return { format: 'mlflow', path: dirname(path) };
   if (stats.size === 0) throw invalid('unknown_format', `${place} is empty.`);
   const kind = await fileKind(path);
   if (!kind || isArchive(kind) || isRefused(kind)) throw refusal(place, kind);
