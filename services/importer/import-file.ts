@@ -6,6 +6,7 @@ import type { InvalidHandling } from '../../shared/model/execution/stage.ts';
 import type { Scalar } from '../../shared/model/frame/types.ts';
 import { isRemote, joinLocation } from '../../shared/store/index.ts';
 import type { Session } from '../../shared/table/session.ts';
+import { readBooster } from './boosters/formats.ts';
 import type { Conversion, ConversionSettings } from './conversion.ts';
 import { parseInputType } from './input-types.ts';
 import { readDescriptor } from './mlflow/descriptor.ts';
@@ -14,7 +15,7 @@ import type { PyValue } from './pickle/values.ts';
 import { checkStatedInputs } from './plan/inputs.ts';
 import type { Step } from './plan/step.ts';
 import { translateSteps } from './plan/translate.ts';
-import { convertJoined } from './sklearn/joined.ts';
+import { type BoosterFile, convertJoined } from './sklearn/joined.ts';
 import { PYTHON_PART_SCHEMAS, type PythonPart, readPythonParts } from './sklearn/parts.ts';
 import { type FoundModel, findModel } from './source/detect.ts';
 import type { Locator } from './source/locate.ts';
@@ -92,7 +93,7 @@ export interface ImportFileContext {
   /** What messages call the import file. */
   place: string;
   /** The most that a compressed pickle may unpack to. */
-  maxBytes?: number;
+  maxBytes: number;
 }
 
 function partLocation(path: string, { base, confined }: ImportFileContext): string {
@@ -116,7 +117,7 @@ async function locatePart(path: string, context: ImportFileContext): Promise<str
 /** A part's model, which may lie in an MLflow folder. */
 async function findPart(path: string, context: ImportFileContext): Promise<FoundModel> {
   const found = await findModel(await locatePart(path, context), path);
-  return (found.format as string) === 'mlflow' ? findModel((await readDescriptor(found.path, path)).path, path) : found;
+  return found.format === 'mlflow' ? findModel((await readDescriptor(found.path, path)).path, path) : found;
 }
 
 async function partSteps(
@@ -140,10 +141,13 @@ async function partSteps(
   return steps;
 }
 
-async function loadPythonPart(path: string, context: ImportFileContext): Promise<PyValue> {
-  const found = await findPart(path, context);
-  if (found.format === 'python') return loadPython(path, await readWhole(found.path, path), context.maxBytes);
-  throw invalid('invalid_import_file', `${quoteValue(path)} is not a pickle, joblib or skops file.`);
+async function loadPythonPart(path: string, context: ImportFileContext): Promise<PyValue | BoosterFile> {
+  const { format, path: file } = await findPart(path, context);
+  if (format === 'spark' || format === 'import-file' || format === 'mlflow')
+    throw invalid('invalid_import_file', `${quoteValue(path)} is not a file that was saved from Python.`);
+  const bytes = await readWhole(file, path);
+  if (format === 'python') return loadPython(path, bytes, context.maxBytes);
+  return (settings) => readBooster(format, path, bytes, settings);
 }
 
 async function convertParts(
@@ -152,7 +156,7 @@ async function convertParts(
   settings: ConversionSettings,
 ): Promise<Conversion> {
   if (parts.some((part) => Object.keys(part).some((key) => Object.hasOwn(PYTHON_PART_SCHEMAS, key)))) {
-    const load = (path: string): Promise<PyValue> => loadPythonPart(path, context);
+    const load = (path: string): Promise<PyValue | BoosterFile> => loadPythonPart(path, context);
     return convertJoined(await readPythonParts(parts, context.session.connection, load), settings);
   }
   const steps: Step[] = [];
@@ -175,18 +179,4 @@ export async function convertImportFile(
   });
   checkStatedInputs(stated, conversion.draft.inputs);
   return conversion;
-}
-
-/** The steps that an import file joins, and the settings that it states. */
-export async function readImportFile(
-  text: string,
-  context: ImportFileContext,
-): Promise<{ steps: Step[]; settings: ConversionSettings }> {
-  const { parts, inputs = {}, classes } = parseImportFile(context.place, text);
-  const steps: Step[] = [];
-  for (const [index, part] of parts.entries()) steps.push(...(await partSteps(part, index, context)));
-  return {
-    steps,
-    settings: { classes, inputs: Object.entries(inputs).map(([input, type]) => parseInputType(input, type)) },
-  };
 }

@@ -1,3 +1,4 @@
+import { BOOSTER_PREDICTORS } from '../boosters/pickled/index.ts';
 import { columnTransformer, featureUnion } from './composition/columns.ts';
 import { pipelinePredictor, pipelineTransformer } from './composition/pipeline.ts';
 import { transformedTarget } from './composition/transformed-target.ts';
@@ -17,6 +18,7 @@ const transformers: Record<string, Transformer> = {
 
 const predictors: Record<string, Predictor> = {
   ...PREDICTORS,
+  ...BOOSTER_PREDICTORS,
   'sklearn.RFE': eliminationPredictor,
   'sklearn.RFECV': eliminationPredictor,
   'sklearn.TransformedTargetRegressor': transformedTarget,

@@ -9,7 +9,7 @@ import { draftModel, type PythonSettings } from './draft.ts';
 import { Estimator } from './estimator.ts';
 
 /** A model cannot take what these are given, so one that is saved beside a model must come before it. */
-const VECTORIZERS = /^sklearn\.(Dict|Count|Tfidf|Hashing)Vectorizer$/;
+const VECTORIZERS = /^sklearn\.(Dict|Count|Tfidf)Vectorizer$/;
 
 /** Keys of numbers that the user's own code most likely applied around the model. */
 const SETTING_KEY = /thresh|cut_?off|(^|\.)((x|y|feature|scaler)_)?(means?|stds?|mu|sigma|mins?|maxs?|scales?)_?$/i;

@@ -72,7 +72,12 @@ function finish({ builder, modelStart }: Plan, outputs: Outputs, settings: Pytho
   };
   const { notes, warnings } = builder;
   const float32 = outputs.float32 || draft.inputs.some(({ type }) => type === 'float');
-  return conversionOf(draft, { notes, warnings, tolerance: float32 ? FLOAT32_TOLERANCE : builder.tolerance });
+  return conversionOf(draft, {
+    notes,
+    warnings,
+    boosters: builder.boosters,
+    tolerance: float32 ? FLOAT32_TOLERANCE : builder.tolerance,
+  });
 }
 
 /** Runs a translation until it has settled the model's inputs, and makes a draft of the result. */

@@ -2,7 +2,9 @@ import { invalid } from '../../../shared/base/errors.ts';
 import type { Scalar } from '../../../shared/model/frame/types.ts';
 import { prune } from '../../../shared/model/pipeline/prune.ts';
 import { outputOf } from '../../../shared/model/stages/index.ts';
-import type { Conversion } from '../conversion.ts';
+import type { Booster } from '../boosters/booster.ts';
+import { addBooster, settingsFor } from '../boosters/pickled/step.ts';
+import type { Conversion, ConversionSettings } from '../conversion.ts';
 import { PyObject, type PyValue } from '../pickle/values.ts';
 import { Unsupported, unsupportedModel } from '../problems.ts';
 import { undoTransform } from './composition/transformed-target.ts';
@@ -24,10 +26,13 @@ export interface SavedPart {
   replace: Map<string, Replacement>;
 }
 
+/** A booster's own file. How it is read depends on the steps before it. */
+export type BoosterFile = (settings: ConversionSettings) => Booster;
+
 /** The parts of an import file that come before the model, the model, and what was done to the label. */
 export interface Joined {
   features: (SavedPart | { derive: Derivation[] })[];
-  model: SavedPart;
+  model: SavedPart | { booster: BoosterFile; columns?: string[] };
   target?: SavedPart;
 }
 
@@ -80,6 +85,12 @@ function transform(plan: Plan, frame: Frame, part: SavedPart): string[] {
   return features.map(({ column }) => column);
 }
 
+function predict(plan: Plan, data: Data, model: Joined['model']): Outputs {
+  if ('place' in model) return withReplacements(plan, model, () => plan.predict(soleEstimator(model), data));
+  const booster = model.booster(settingsFor(data, plan));
+  return { ...addBooster(booster, data, plan), algorithm: booster.algorithm };
+}
+
 /** Gives a classifier the labels that were encoded as its classes, or takes a regressor back to its label's scale. */
 function undoTarget(plan: Plan, outputs: Outputs, part: SavedPart): Outputs {
   const encoder = soleEstimator(part);
@@ -129,7 +140,7 @@ export function convertJoined({ features, model, target }: Joined, settings: Pyt
       }
     }
     plan.modelStart = plan.builder.stages.length;
-    const outputs = withReplacements(plan, model, () => plan.predict(soleEstimator(model), frame.data(model.columns)));
+    const outputs = predict(plan, frame.data(model.columns), model);
     checkAllUsed(plan, outputs, made);
     return target ? undoTarget(plan, outputs, target) : outputs;
   }, settings);

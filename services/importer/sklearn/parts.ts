@@ -5,7 +5,7 @@ import type { PyValue } from '../pickle/values.ts';
 import { valueAt } from './contents.ts';
 import { Derivation } from './derive.ts';
 import type { Replacement } from './frame.ts';
-import type { Joined, SavedPart } from './joined.ts';
+import type { BoosterFile, Joined, SavedPart } from './joined.ts';
 
 /** A part of an import file for a model from Python, as it is written. */
 export interface PythonPart {
@@ -51,14 +51,21 @@ function checkPart(part: PythonPart, index: number): void {
 export async function readPythonParts(
   parts: readonly PythonPart[],
   connection: DuckDBConnection,
-  load: (path: string) => Promise<PyValue>,
+  load: (path: string) => Promise<PyValue | BoosterFile>,
 ): Promise<Joined> {
   parts.forEach(checkPart);
-  const loaded = new Map<string, PyValue>();
+  const loaded = new Map<string, PyValue | BoosterFile>();
 
-  async function open(path: string, { key, columns, replace = {} }: PythonPart): Promise<SavedPart> {
+  async function file(path: string): Promise<PyValue | BoosterFile> {
     const saved = loaded.get(path) ?? (await load(path));
     loaded.set(path, saved);
+    return saved;
+  }
+
+  async function open(path: string, { key, columns, replace = {} }: PythonPart): Promise<SavedPart> {
+    const saved = await file(path);
+    if (typeof saved === 'function')
+      throw invalid('invalid_import_file', `${path} is a booster's own file: it comes last, and has no keys or steps.`);
     const replacements = new Map<string, Replacement>();
     for (const [step, replacement] of Object.entries(replace))
       replacements.set(step, { ...replacement, derive: await Derivation.read(connection, replacement.derive) });
@@ -66,17 +73,21 @@ export async function readPythonParts(
     return { place, value: valueAt(path, saved, String(key ?? '')), columns, replace: replacements };
   }
 
-  const features: Joined['features'] = [];
-  const targets: SavedPart[] = [];
-  for (const part of parts) {
-    if (part.target) targets.push(await open(part.target, part));
-    else
-      features.push(
-        part.python ? await open(part.python, part) : { derive: await Derivation.read(connection, part.derive) },
-      );
-  }
-  const model = features.pop();
-  if (!model || !('place' in model) || targets.length > 1)
+  const targets = parts.filter(({ target }) => target);
+  const steps = parts.filter(({ target }) => !target);
+  const last = steps.pop();
+  if (!last?.python || targets.length > 1)
     throw invalid('invalid_import_file', 'The import file must end with the model, and have at most one "target".');
-  return { features, model, target: targets[0] };
+  const features: Joined['features'] = [];
+  for (const part of steps) {
+    if (part.python) features.push(await open(part.python, part));
+    else features.push({ derive: await Derivation.read(connection, part.derive) });
+  }
+  const booster = await file(last.python);
+  const isBooster = typeof booster === 'function' && last.key === undefined && !last.replace;
+  return {
+    features,
+    model: isBooster ? { booster, columns: last.columns } : await open(last.python, last),
+    target: targets[0]?.target === undefined ? undefined : await open(targets[0].target, targets[0]),
+  };
 }

@@ -106,15 +106,23 @@ def projection(rng):
 @drawn(3)
 def function(rng):
     func = one_of(rng, None, np.log1p, np.sqrt, np.abs, np.square, np.tanh, np.rint, np.cbrt, np.log, np.nan_to_num)
-    return on_numbers(rng, preprocessing.FunctionTransformer(func, validate=False), columns=["age", "income"])
+    return on_numbers(rng, preprocessing.FunctionTransformer(func, validate=False), columns=["grade", "income"])
 
 
 @drawn(4)
 def number_imputer(rng):
     strategy = one_of(rng, "mean", "median", "most_frequent", "constant")
-    step = impute.SimpleImputer(strategy=strategy, add_indicator=coin(rng), **since(1, 2, keep_empty_features=coin(rng)))
+    step = impute.SimpleImputer(
+        strategy=strategy, add_indicator=coin(rng), **since(1, 2, keep_empty_features=coin(rng))
+    )
     train, target, rows = split(rng, NUMBERS, ("age", "score"))
     return Trial(make_pipeline(step, Ridge()).fit(train.assign(income=np.nan), target), rows)
+
+
+def neighbor_imputer(rng):
+    if RELEASE < (0, 22):
+        return None
+    return on_numbers(rng, impute.KNNImputer(n_neighbors=3, add_indicator=coin(rng)), gaps=("age", "score"))
 
 
 def imputer_of_zeros(rng):
@@ -138,7 +146,9 @@ def one_hot(rng):
     handlings = ["error", "ignore"] if RELEASE >= (1, 0) or not drop else ["error"]
     handlings += ["infrequent_if_exist"] * (RELEASE >= (1, 1)) + ["warn"] * (RELEASE >= (1, 6))
     grouping = since(1, 1, **one_of(rng, {}, {"min_frequency": 12}, {"max_categories": 3}))
-    step = preprocessing.OneHotEncoder(drop=drop, handle_unknown=one_of(rng, *handlings), **dense(coin(rng)), **grouping)
+    step = preprocessing.OneHotEncoder(
+        drop=drop, handle_unknown=one_of(rng, *handlings), **dense(coin(rng)), **grouping
+    )
     return on_categories(rng, step, gaps=("city",) if RELEASE >= (0, 24) and coin(rng) else ())
 
 
@@ -149,7 +159,9 @@ def one_hot_of_numbers(rng):
 @drawn(5)
 def ordinal(rng):
     settings = {
-        **(since(0, 24, handle_unknown="use_encoded_value", unknown_value=one_of(rng, -1, np.nan)) if coin(rng) else {}),
+        **(
+            since(0, 24, handle_unknown="use_encoded_value", unknown_value=one_of(rng, -1, np.nan)) if coin(rng) else {}
+        ),
         **(since(1, 1, encoded_missing_value=-2) if coin(rng) else {}),
         **(since(1, 3, min_frequency=12) if coin(rng) else {}),
     }
@@ -223,7 +235,7 @@ if __name__ == "__main__":
         [
             *(scaler, normalizer, binarizer, discretizer, polynomial, yeo_johnson, box_cox, quantiles, projection),
             *(function, number_imputer, imputer_of_zeros, category_imputer, one_hot, one_hot_of_numbers, ordinal),
-            *(target_encoder, selector, dict_vectorizer, vectorizer),
+            *(neighbor_imputer, target_encoder, selector, dict_vectorizer, vectorizer),
         ],
         draws=2,
     )

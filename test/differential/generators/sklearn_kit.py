@@ -3,6 +3,8 @@
 A case is a function from a random state to a `Trial`, or to None in a release that lacks what it needs.
 """
 
+from __future__ import annotations
+
 import argparse
 import hashlib
 import inspect
@@ -11,8 +13,9 @@ import shutil
 import traceback
 import warnings
 import zlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Callable, Dict, List, NamedTuple, Optional, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import joblib
 import numpy as np
@@ -31,10 +34,11 @@ class Trial(NamedTuple):
     # Whether the model takes a frame's columns by name. By default, in the releases that always record them.
     named: bool = RELEASE >= (1, 0)
     # Writes the model into a folder and gives the path to import. By default it is pickled.
-    save: Optional[Callable[[Path], str]] = None
+    save: Callable[[Path], str] | None = None
 
 
-Case = Callable[[np.random.RandomState], Optional[Trial]]
+if TYPE_CHECKING:
+    Case = Callable[[np.random.RandomState], Trial | None]
 
 
 def plain(value: Any) -> Any:
@@ -43,19 +47,21 @@ def plain(value: Any) -> Any:
     return None if pd.isna(value) else value
 
 
-def records(rows: Any, named: bool) -> List[Dict[str, Any]]:
+def records(rows: Any, named: bool) -> list[dict[str, Any]]:
     """The rows as a caller of the imported model sends them."""
     if isinstance(rows, pd.DataFrame) and named:
         return [{name: plain(value) for name, value in row.items()} for row in rows.astype(object).to_dict("records")]
     if isinstance(rows, (list, pd.Series)):
         return [row if isinstance(row, dict) else {"text": plain(row)} for row in rows]
-    cells = [[plain(value) for value in row] for row in np.asarray(rows.toarray() if hasattr(rows, "toarray") else rows)]
+    cells = [
+        [plain(value) for value in row] for row in np.asarray(rows.toarray() if hasattr(rows, "toarray") else rows)
+    ]
     if any(isinstance(value, str) for row in cells for value in row):
         return [{f"x{at}": value for at, value in enumerate(row)} for row in cells]
     return [{"features": row} for row in cells]
 
 
-def outcomes(model: Any, rows: Any, start: int, end: int) -> List[Dict[str, Any]]:
+def outcomes(model: Any, rows: Any, start: int, end: int) -> list[dict[str, Any]]:
     """Predicts in one call, and halves the rows to find those that the library refuses."""
     part = getattr(rows, "iloc", rows)[start:end]
     try:
@@ -84,7 +90,9 @@ def record(case: Case, folder: Path, rng: np.random.RandomState) -> None:
     path = trial.save(folder) if trial.save else save_somehow(trial.model, folder, rng)
     rows = records(trial.rows, trial.named)
     about = f"scikit-learn {sklearn.__version__}: {' '.join(repr(trial.model).split())[:600]}"
-    write_case(folder, about, rows, outcomes(trial.model, trial.rows, 0, len(rows)), model=path, tolerance=trial.tolerance)
+    write_case(
+        folder, about, rows, outcomes(trial.model, trial.rows, 0, len(rows)), model=path, tolerance=trial.tolerance
+    )
 
 
 def main(cases: Sequence[Case], draws: int = 1) -> None:

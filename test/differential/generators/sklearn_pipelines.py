@@ -1,0 +1,290 @@
+"""Whole pipelines as tutorials and notebooks write them, and models whose steps were saved apart."""
+
+import json
+import pickle
+from importlib.util import find_spec
+
+import joblib
+import numpy as np
+import pandas as pd
+from sklearn import compose, model_selection, preprocessing
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
+from sklearn.decomposition import PCA, TruncatedSVD
+from sklearn.ensemble import GradientBoostingClassifier, RandomForestClassifier, VotingClassifier
+from sklearn.feature_extraction import DictVectorizer
+from sklearn.feature_extraction.text import CountVectorizer, TfidfVectorizer
+from sklearn.feature_selection import RFE, SelectKBest, chi2
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.naive_bayes import MultinomialNB
+from sklearn.pipeline import FeatureUnion, Pipeline, make_pipeline
+from sklearn.preprocessing import FunctionTransformer, LabelEncoder, MinMaxScaler, OneHotEncoder, StandardScaler
+from sklearn.svm import LinearSVC
+from sklearn.tree import DecisionTreeRegressor
+from sklearn_data import NUMBERS, dense, labels, split
+from sklearn_kit import RELEASE, Trial, drawn, main, one_of, records
+
+TEXTS = ["city", "colour", "side"]
+MIXED = ["age", "city", "income", "grade", "visits", "colour", "score", "side"]
+
+
+def classifier(rng):
+    forest, boosted = RandomForestClassifier(n_estimators=5), GradientBoostingClassifier(n_estimators=5)
+    return one_of(rng, LogisticRegression(), forest, boosted)
+
+
+def preparation(numbers=NUMBERS, texts=TEXTS, as_array=False, **settings):
+    scaled = Pipeline([("impute", SimpleImputer(strategy="median")), ("scale", StandardScaler())])
+    filled = SimpleImputer(strategy="constant", fill_value="missing")
+    encoded = Pipeline([("impute", filled), ("encode", OneHotEncoder(handle_unknown="ignore", **dense(as_array)))])
+    return ColumnTransformer([("numbers", scaled, numbers), ("texts", encoded, texts)], **settings)
+
+
+@drawn(4)
+def mixed_types(rng):
+    train, target, rows = split(rng, MIXED, ("age", "city"))
+    prepare = preparation(remainder=one_of(rng, "drop", "passthrough", MinMaxScaler()), sparse_threshold=rng.randint(2))
+    model = Pipeline([("prepare", prepare), ("skipped", "passthrough"), ("model", classifier(rng))])
+    return Trial(model.fit(train, labels(rng, target)), rows, named=True)
+
+
+@drawn(5)
+def ways_to_choose_columns(rng):
+    train, target, rows = split(rng, [*TEXTS, *NUMBERS], ("age",))
+    ways = [slice("age", "score"), slice(3, None), [3, -1, 4, -2], [False] * 3 + [True] * 4, train.columns[3:]]
+    if RELEASE >= (0, 22):
+        ways.append(compose.make_column_selector(dtype_include=np.number))
+    prepare = preparation(one_of(rng, *ways), transformer_weights={"texts": 0.5})
+    prepare.transformers += [("none", StandardScaler(), []), ("unused", "drop", ["side"])]
+    return Trial(make_pipeline(prepare, Ridge()).fit(train, target), rows, named=True)
+
+
+def array_of_objects(rng):
+    train, target, rows = split(rng, ["income", "colour", "visits"])
+    prepare = ColumnTransformer([("encode", OneHotEncoder(), [1])], remainder="passthrough")
+    return Trial(make_pipeline(prepare, DecisionTreeRegressor()).fit(train.to_numpy(), target), rows.to_numpy())
+
+
+def one_transformer_after_another(rng):
+    train, target, rows = split(rng, ["side", "age", "city", "income"], ("age", "city"))
+    first = ColumnTransformer([("age", SimpleImputer(), [1]), ("city", SimpleImputer(strategy="most_frequent"), [2])])
+    encode = ColumnTransformer([("encode", OneHotEncoder(handle_unknown="ignore", **dense()), [1, 2])])
+    scale = ColumnTransformer([("scale", MinMaxScaler(), slice(0, 20))])
+    steps = [step.set_params(remainder="passthrough") for step in (first, encode)]
+    model = make_pipeline(*steps, scale, SelectKBest(chi2, k=6), classifier(rng)).fit(train, labels(rng, target))
+    return Trial(model, rows, named=RELEASE >= (0, 22))
+
+
+def pandas_output(rng):
+    if RELEASE < (1, 2):
+        return None
+    train, target, rows = split(rng, MIXED, ("age", "city"))
+    verbose = rng.rand() < 0.5
+    chosen = ["texts__city_Oslo", "numbers__score"] if verbose else ["city_Oslo", "score"]
+    second = ColumnTransformer([("products", preprocessing.PolynomialFeatures(), chosen)], remainder="passthrough")
+    first = preparation(as_array=True, remainder="passthrough", verbose_feature_names_out=verbose)
+    model = make_pipeline(first, second, classifier(rng)).set_output(transform="pandas")
+    return Trial(model.fit(train, labels(rng, target)), rows)
+
+
+def text_among_columns(rng):
+    train, target, rows = split(rng, ["note", "age", "colour"], ("age",))
+    words = make_pipeline(TfidfVectorizer(), one_of(rng, "passthrough", TruncatedSVD(5)))
+    prepare = preparation(["age"], ["colour"])
+    prepare.transformers.append(("words", words, "note"))
+    return Trial(make_pipeline(prepare, classifier(rng)).fit(train, labels(rng, target)), rows, named=True)
+
+
+def union_of_texts(rng):
+    train, target, rows = split(rng, ["note"])
+    branches = [("words", TfidfVectorizer()), ("letters", CountVectorizer(analyzer="char")), ("gone", "drop")]
+    union = FeatureUnion(branches, transformer_weights={"letters": 0.1})
+    model = make_pipeline(union, SelectKBest(chi2, k=40), one_of(rng, MultinomialNB(), LinearSVC()))
+    return Trial(model.fit(train.note, labels(rng, target)), rows.note)
+
+
+def union_of_numbers(rng):
+    train, target, rows = split(rng, NUMBERS)
+    union = FeatureUnion([("pca", PCA(2)), ("best", SelectKBest(k=1)), ("same", FunctionTransformer(validate=False))])
+    return Trial(make_pipeline(union, classifier(rng)).fit(train, labels(rng, target)), rows)
+
+
+@drawn(3)
+def search(rng):
+    train, target, rows = split(rng, MIXED, ("age",))
+    searches = [model_selection.GridSearchCV, model_selection.RandomizedSearchCV]
+    if RELEASE >= (0, 24):
+        from sklearn.experimental import enable_halving_search_cv  # noqa: F401
+
+        searches.append(model_selection.HalvingGridSearchCV)
+    model = one_of(rng, *searches)(make_pipeline(preparation(), Ridge()), {"ridge__alpha": [0.1, 10]}, cv=2)
+    return Trial(model.fit(train, target), rows, named=True)
+
+
+def sampler(rng):
+    if not find_spec("imblearn"):
+        return None
+    from imblearn import over_sampling, pipeline, under_sampling
+
+    train, target, rows = split(rng, MIXED, ("age",))
+    step = one_of(rng, over_sampling.SMOTE(), under_sampling.RandomUnderSampler())
+    return Trial(pipeline.make_pipeline(preparation(), step, classifier(rng)).fit(train, target > 2), rows, named=True)
+
+
+def voting_pipelines(rng):
+    train, target, rows = split(rng, MIXED, ("age",))
+    members = [(name, make_pipeline(preparation(texts=[name]), classifier(rng))) for name in ("city", "side")]
+    return Trial(VotingClassifier(members, voting="soft").fit(train, labels(rng, target)), rows, named=True)
+
+
+def elimination(rng):
+    train, target, rows = split(rng, NUMBERS)
+    return Trial(RFE(classifier(rng), n_features_to_select=2).fit(train, labels(rng, target)), rows[8:])
+
+
+@drawn(5)
+def transformed_target(rng):
+    train, target, rows = split(rng, MIXED, ("age",))
+    transformer = one_of(
+        rng,
+        FunctionTransformer(np.log1p, np.expm1),
+        make_pipeline(FunctionTransformer(np.sqrt, np.square), StandardScaler()),
+        MinMaxScaler(),
+        preprocessing.PowerTransformer(one_of(rng, "box-cox", "yeo-johnson")),
+        preprocessing.QuantileTransformer(n_quantiles=20, output_distribution=one_of(rng, "normal", "uniform")),
+    )
+    model = TransformedTargetRegressor(make_pipeline(preparation(), DecisionTreeRegressor()), transformer=transformer)
+    return Trial(model.fit(train, np.exp(target / 3)), rows, named=True)
+
+
+def files(contents, parts=None):
+    """Saves each of `contents` under its name, and an import file if there are `parts`."""
+
+    def save(folder):
+        for name, value in contents.items():
+            joblib.dump(value, folder / name)
+        if parts:
+            (folder / "import.json").write_text(json.dumps({"parts": parts}))
+        return "import.json" if parts else next(iter(contents))
+
+    return save
+
+
+def beside_its_columns(rng):
+    train, target, rows = split(rng, NUMBERS)
+    model = make_pipeline(StandardScaler(), Ridge()).fit(train.to_numpy(), target)
+    saved = one_of(rng, {"model": model, "features": train.columns, "metrics": {"r2": 0.5}}, (model, NUMBERS))
+    return Trial(model, rows, named=True, save=files({"model.pkl": saved}))
+
+
+def beside_its_vectorizer(rng):
+    train, target, rows = split(rng, ["income", "city", "grade"])
+    model = make_pipeline(DictVectorizer(), classifier(rng)).fit(records(train, True), labels(rng, target))
+
+    def save(folder):
+        (folder / "model.bin").write_bytes(pickle.dumps((model[0], model[1])))
+        return "model.bin"
+
+    return Trial(model, records(rows, True), save=save)
+
+
+def scaler_apart(rng):
+    train, target, rows = split(rng, NUMBERS)
+    model = make_pipeline(StandardScaler(), classifier(rng)).fit(train, labels(rng, target))
+    parts = [{"python": "all.pkl", "key": "scaler"}, {"python": "all.pkl", "key": "model"}]
+    return Trial(model, rows, save=files({"all.pkl": {"model": model[1], "scaler": model[0]}}, parts))
+
+
+def preparation_apart(rng):
+    train, target, rows = split(rng, MIXED, ("age", "city"))
+    model = make_pipeline(preparation(as_array=True), classifier(rng))
+    if RELEASE >= (1, 2) and rng.rand() < 0.5:
+        model.set_output(transform="pandas")
+    model.fit(train, labels(rng, target))
+    saved = {"prepare.pkl": model[0], "model.pkl": model[1]}
+    return Trial(model, rows, named=True, save=files(saved, [{"python": name} for name in saved]))
+
+
+class Notebook:
+    """Label-encodes columns in place, scales some, one-hot encodes one, adds a ratio and encodes the label."""
+
+    def __init__(self, train, target):
+        self.encoders = {name: LabelEncoder().fit(train[name]) for name in ["city", "side"]}
+        self.scaler = StandardScaler().fit(train[["income", "age"]])
+        self.one_hot = OneHotEncoder(**dense()).fit(train[["colour"]])
+        self.label = LabelEncoder().fit(target)
+        self.model = LogisticRegression().fit(self.prepare(train), self.label.transform(target))
+
+    def prepare(self, rows):
+        rows = rows.assign(ratio=rows.visits / rows.grade, left=rows.side == "left")
+        rows = rows.assign(**{name: encoder.transform(rows[name]) for name, encoder in self.encoders.items()})
+        rows[["income", "age"]] = self.scaler.transform(rows[["income", "age"]])
+        names = [f"colour_{colour}" for colour in self.one_hot.categories_[0]]
+        colours = pd.DataFrame(self.one_hot.transform(rows[["colour"]]), columns=names, index=rows.index)
+        return pd.concat([rows.drop(columns="colour"), colours], axis=1)
+
+    def predict(self, rows):
+        return self.label.inverse_transform(self.model.predict(self.prepare(rows)))
+
+    def predict_proba(self, rows):
+        return self.model.predict_proba(self.prepare(rows))
+
+
+def notebook(rng):
+    train, target, rows = split(rng, MIXED)
+    fitted = Notebook(train, labels(rng, target))
+
+    def part(name, columns):
+        return {"python": f"{name}.pkl", **({"columns": list(columns)} if RELEASE < (1, 0) else {})}
+
+    parts = [
+        {"derive": {"ratio": "visits / grade", "left": "side = 'left'"}},
+        {"python": "encoders.pkl"},
+        part("scaler", ["income", "age"]),
+        part("one_hot", ["colour"]),
+        part("model", fitted.prepare(train).columns),
+        {"target": "label.pkl"},
+    ]
+    return Trial(
+        fitted, rows, named=True, save=files({f"{name}.pkl": step for name, step in vars(fitted).items()}, parts)
+    )
+
+
+class AddRatio(BaseEstimator, TransformerMixin):
+    def fit(self, rows, target=None):
+        self.fitted_ = True
+        return self
+
+    def transform(self, rows):
+        return np.c_[rows, rows[:, 1] / rows[:, 0]]
+
+
+def add_total(rows):
+    return rows.assign(total=rows.visits + rows.grade, side=rows.side.str.upper())
+
+
+def own_code(rng):
+    train, target, rows = split(rng, MIXED, ("age",))
+    prepare = preparation(["age", "income", "total"])
+    prepare.transformers[0][1].steps.insert(1, ("ratio", AddRatio()))
+    model = Pipeline(
+        [("total", FunctionTransformer(add_total, validate=False)), ("prepare", prepare), ("model", Ridge())]
+    )
+    replace = {
+        "total": {"derive": {"total": "visits + grade", "side": "upper(side)"}},
+        "prepare__numbers__ratio": {"derive": {"ratio": "income / age"}},
+    }
+    save = files({"model.pkl": model.fit(train, target)}, [{"python": "model.pkl", "replace": replace}])
+    return Trial(model, rows, named=True, save=save)
+
+
+if __name__ == "__main__":
+    main(
+        [
+            *(mixed_types, ways_to_choose_columns, array_of_objects, one_transformer_after_another, pandas_output),
+            *(text_among_columns, union_of_texts, union_of_numbers, search, sampler, voting_pipelines, elimination),
+            *(transformed_target, beside_its_columns, beside_its_vectorizer, scaler_apart, preparation_apart),
+            *(notebook, own_code),
+        ],
+    )
