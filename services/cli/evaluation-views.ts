@@ -1,3 +1,4 @@
+import { sum } from '../../shared/model/metrics/confusion.ts';
 import type { Findings, LearningCurve, OverTime } from '../../shared/model/metrics/run-report.ts';
 import type { CalibrationBin } from '../../shared/model/metrics/types.ts';
 import { classTable, classText, type TextTable, thresholdTable, verdictsOf } from '../../shared/report/findings.ts';
@@ -25,8 +26,8 @@ function positiveLine({ positive, perClass = [] }: Findings): string | undefined
 }
 
 function calibrationText(bins: CalibrationBin[]): string {
-  const total = bins.reduce((sum, { rows }) => sum + rows, 0);
-  const gap = bins.reduce((sum, { predicted, observed, rows }) => sum + rows * Math.abs(predicted - observed), 0);
+  const total = sum(bins.map(({ rows }) => rows));
+  const gap = sum(bins.map(({ predicted, observed, rows }) => rows * Math.abs(predicted - observed)));
   return `probabilities are ${(gap / total).toFixed(3)} from the observed shares, on average`;
 }
 

@@ -1,3 +1,4 @@
+import { sum } from '../../shared/model/metrics/confusion.ts';
 import type { Comparison } from '../../shared/report/comparison.ts';
 import {
   type ColumnProfile,
@@ -26,10 +27,15 @@ export function cell(text: string, most = 32): string {
   return shorten(text.replace(/\s+/g, ' ').replace(/\p{Cc}/gu, '�'), most);
 }
 
-/** Values of 0 or more as a row of bars. */
+/** Values of 0 or more as a short row of bars, with neighbours averaged if there are many. */
 export function sparkline(values: readonly number[]): string {
-  const most = Math.max(...values);
-  return values.map((value) => (value === 0 ? ' ' : BLOCKS[Math.ceil((value / most) * BLOCKS.length) - 1])).join('');
+  const step = Math.ceil(values.length / SPARK_WIDTH);
+  const bars = Array.from({ length: Math.ceil(values.length / step) }, (_, at) => {
+    const own = values.slice(at * step, (at + 1) * step);
+    return sum(own) / own.length;
+  });
+  const most = Math.max(...bars);
+  return bars.map((bar) => (bar === 0 ? ' ' : BLOCKS[Math.ceil((bar / most) * BLOCKS.length) - 1])).join('');
 }
 
 export function describeComparison({ runs, metrics, rows, settings, warnings }: Comparison): string {
@@ -64,10 +70,7 @@ function shapeOf({ histogram, top }: ColumnProfile, rows: number): string {
       .slice(0, 3)
       .map(({ value, count }) => `${cell(value, 14)} ${percent(count / rows)}`)
       .join(', ');
-  const step = Math.ceil(histogram.bins.length / SPARK_WIDTH);
-  const counts = new Array<number>(Math.ceil(histogram.bins.length / step)).fill(0);
-  for (const [at, { count }] of histogram.bins.entries()) counts[Math.floor(at / step)] += count;
-  return sparkline(counts);
+  return sparkline(histogram.bins.map(({ count }) => count));
 }
 
 /** Each column's strength, and the groups of it in which the label is lowest and highest. */

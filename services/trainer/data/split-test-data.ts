@@ -50,14 +50,20 @@ function joinRows(train: LoadedRows, test: LoadedRows): LoadedRows {
   };
 }
 
-/** The columns in use, held to the types that training gave them, so that a value means the same on both sides. */
+/** The columns in use, with the types and spellings that training found, so that a value means the same on both sides. */
 function typedColumns(wanted: readonly WantedColumn[], { table, plan, loaded }: Queried): WantedColumn[] {
   const find = <Named extends { name: string }>(list: readonly Named[], { name }: Field): Named | undefined =>
     list.find((other) => other.name.toLowerCase() === name.toLowerCase());
   const loadedNames = [...loaded.inputs.columns.keys()].map((name) => ({ name }));
+  const spellings = new Map(Object.entries(table.spellings));
   return table.fields
     .filter((field) => find(wanted, field) ?? find(loadedNames, field))
-    .map((field) => ({ ...field, ...find(plan.inputs, field), lenient: find(wanted, field)?.lenient }));
+    .map((field) => ({
+      ...field,
+      ...find(plan.inputs, field),
+      lenient: find(wanted, field)?.lenient,
+      spelling: spellings.get(field.name),
+    }));
 }
 
 async function queryTestData(pipeline: Pipeline, source: Source, train: Queried, run: TrainingRun): Promise<Queried> {

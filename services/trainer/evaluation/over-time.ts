@@ -9,7 +9,7 @@ export interface TimedOutcomes extends Outcomes {
   time: Float64Array;
 }
 
-const MAX_PERIODS = 120;
+const WANTED_PERIODS = 120;
 /** With fewer rows in a period, a share of them is mostly noise. An amount can be drawn row by row. */
 const MIN_CLASSIFIED_ROWS = 20;
 const MILLISECONDS: Record<OverTime['type'], number> = { date: DAY_MS, timestamp: 1e-3, double: 1 };
@@ -19,7 +19,8 @@ const CLOCK_STEPS = [1, 10, 60, 600, 3600, 6 * 3600, 24 * 3600].map((seconds) =>
 function stepFor(least: number, type: OverTime['type']): number {
   if (type === 'double') return least > 0 ? roundStep(least) : 1;
   const clock = CLOCK_STEPS.find((step) => step >= least && (type === 'timestamp' || step === DAY_MS));
-  return clock ?? Math.ceil(least / (7 * DAY_MS)) * 7 * DAY_MS;
+  const days = Math.round(least / DAY_MS);
+  return clock ?? (days < 4 ? days : 7 * Math.ceil(days / 7)) * DAY_MS;
 }
 
 function rangeOf(times: Float64Array): [number, number] {
@@ -58,13 +59,13 @@ function periodsOf(target: Target, side: TimedOutcomes, heldOut: boolean, startO
     }));
 }
 
-/** Labels, predictions and errors in periods of one length, laid so that one of them starts with the test rows. */
+/** Labels, predictions and errors in periods of one length. A period that the split cuts is given once for each side. */
 export function overTimeOf(target: Target, column: Field, train: TimedOutcomes, test?: TimedOutcomes): OverTime {
   const type = column.type === 'date' || column.type === 'timestamp' ? column.type : 'double';
   const ranges = [train, test ?? train].map(({ time }) => rangeOf(time).map((end) => end * MILLISECONDS[type]));
   const span = Math.max(...ranges.flat()) - Math.min(...ranges.flat());
   const rows = train.rows + (test?.rows ?? 0);
-  const count = Math.min(MAX_PERIODS, target.task === 'regression' ? rows : Math.max(5, rows / MIN_CLASSIFIED_ROWS));
+  const count = Math.min(WANTED_PERIODS, target.task === 'regression' ? rows : Math.max(5, rows / MIN_CLASSIFIED_ROWS));
   const step = stepFor(Math.max(span / count, column.type === 'integer' ? 1 : 0), type);
   // Periods start on the hour or at midnight, as a piece of a day would stand out from whole ones.
   const unit = Math.min(step, DAY_MS);

@@ -9,6 +9,7 @@ import { ACCENT, type Chart, INK, MUTED, seriesColor, tickText } from './chart.t
 const UNIT = { domain: [0, 1], grid: true, ticks: 5 };
 const GUIDE = { stroke: MUTED, strokeDasharray: '4 4' };
 const Z_95 = 1.96;
+const STEEP_FALL = 20;
 
 const legendOf = (labels: readonly string[]): Chart['legend'] => labels.map((label, series) => ({ label, series }));
 
@@ -86,6 +87,9 @@ export function learningCurveChart({ by, loss, points, chosen }: LearningCurve):
     trees: `The loss as trees were added.${chosen === undefined ? '' : ' The dashed line marks the amount of boosting that validation chose.'}`,
   };
   const title = metricTitle(loss);
+  const losses = points.flatMap((point) => sides.flatMap((side) => point[side] ?? []));
+  // The first trees can have many times the final loss, which would flatten the part that matters.
+  const steep = Math.min(...losses) > 0 && Math.max(...losses) > STEEP_FALL * Math.min(...losses);
   return {
     title: 'Learning curve',
     caption: captions[by],
@@ -104,7 +108,13 @@ export function learningCurveChart({ by, loss, points, chosen }: LearningCurve):
               grid: true,
             }
           : { label: 'Trees', ticks: 6, grid: true },
-      y: { label: title[0].toUpperCase() + title.slice(1), grid: true, nice: true, ticks: 5, tickFormat: tickText },
+      y: {
+        label: title[0].toUpperCase() + title.slice(1),
+        grid: true,
+        ticks: 5,
+        tickFormat: tickText,
+        ...(steep ? { type: 'log' } : { nice: true }),
+      },
       marks: [
         chosen === undefined ? null : Plot.ruleX([chosen], GUIDE),
         sides.map((y, series) => [
