@@ -28,6 +28,21 @@ describe('a label', () => {
     expect(models[0]).toMatchObject({ labelled: 2, metrics: { accuracy: 1 } });
   });
 
+  it('that is none of the classes is named', async () => {
+    const draft = tripDraft();
+    const output = { ...draft.output, classes: ['no', 'yes'] };
+    const bundle = sealBundle({ ...draft, output, info: { ...draft.info, label: 'y' } });
+    const text = 'fare,passengers,payment,y\n30,1,card,yes.\n30,1,card,yes\n';
+    expect(await score(bundle, text)).toMatchObject({
+      models: [{ labelled: 2, unknownLabels: 1 }],
+      notes: [expect.stringContaining('"yes." are not among the classes of m@1 ("no", "yes")')],
+    });
+    expect(await score(bundle, text, { label: `rtrim(y, '.')` })).toMatchObject({
+      metrics: { accuracy: 1 },
+      notes: [],
+    });
+  });
+
   it('that is not finite leaves its row out of the metrics', async () => {
     const { models } = await score(lineBundle(2), 'x,y\n1,3\n0,3\n', { label: 'y / x' });
     expect(models[0]).toMatchObject({ labelled: 1, metrics: { rmse: 1 } });

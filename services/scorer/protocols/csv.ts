@@ -6,7 +6,6 @@ import type { Field } from '../../../shared/model/frame/types.ts';
 import { type CsvLayout, detectLayout } from '../../../shared/table/formats/csv-layout.ts';
 import type { TrainedLayout } from '../../../shared/table/settings.ts';
 import { type Limits, tooLarge } from '../limits.ts';
-import { bodyText } from './json.ts';
 import { recordsFromTable } from './shapes.ts';
 
 /** How much of a body its layout is detected from. */
@@ -68,7 +67,10 @@ function cellsIn(text: string, { delimiter, quote, skip, headerLines, names }: C
   });
   // Spreadsheets end rows in empty cells that the header lacks.
   const padded = (cells: string[]): boolean => cells.slice(names.length).every((cell) => cell === '');
-  return { names, rows: rows.map((cells) => (padded(cells) ? cells.slice(0, names.length) : cells)) };
+  const isBlankLine = (cells: string[]): boolean => names.length > 1 && cells.length === 1 && cells[0].trim() === '';
+  // Past the limit on rows, none may be dropped: the rest were not read, and the count has to refuse the body.
+  const filled = rows.length > limits.maxRows ? rows : rows.filter((cells) => !isBlankLine(cells));
+  return { names, rows: filled.map((cells) => (padded(cells) ? cells.slice(0, names.length) : cells)) };
 }
 
 /** The layout that `predict` would find in the same text, if it finds one. */
@@ -91,12 +93,11 @@ function inputsAmong(names: readonly string[], inputs: readonly Field[]): number
 
 /** The rows of a CSV body. One that is not in the usual layout is read in the layout that a file of it would be. */
 export function recordsFromCsv(
-  body: Buffer,
+  text: string,
   inputs: readonly Field[],
   limits: Limits,
   trained?: TrainedLayout,
 ): Records {
-  const text = bodyText(body);
   const toRecords = ({ names, rows }: Cells): unknown[] => {
     const values = rows.map((cells) => cells.map((cell) => (cell === '' ? null : cell)));
     return recordsFromTable(names, values, inputs, limits);

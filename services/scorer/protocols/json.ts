@@ -19,8 +19,8 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export function bodyText(body: Buffer): string {
-  if (!isUtf8(body)) throw invalid('invalid_body', 'The body is not valid UTF-8.');
+export function bodyText(body: Buffer, advice = ''): string {
+  if (!isUtf8(body)) throw invalid('invalid_body', `The body is not valid UTF-8.${advice}`);
   const text = body.toString();
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
 }

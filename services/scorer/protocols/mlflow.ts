@@ -8,7 +8,7 @@ import type { Limits } from '../limits.ts';
 import type { ServedModel } from '../served-model.ts';
 import { recordsFromCsv } from './csv.ts';
 import { parseJson } from './json.ts';
-import { type Encoded, mediaType, type Protocol } from './protocol.ts';
+import { decodedText, type Encoded, mediaType, type Protocol } from './protocol.ts';
 import { recordsFromFrame, recordsFromSplit } from './shapes.ts';
 
 interface Invocation {
@@ -69,7 +69,7 @@ export const mlflow: Protocol = {
   decode(payload, inputs, limits, layout) {
     const isCsv = mediaType(payload, ['application/json', 'text/csv']) === 'text/csv';
     const records = isCsv
-      ? recordsFromCsv(payload.body, inputs, limits, layout)
+      ? recordsFromCsv(decodedText(payload), inputs, limits, layout)
       : fromJson(checkInvocation(parseJson(payload.body, limits, true)), inputs, limits);
     return { records, encode };
   },

@@ -1,4 +1,5 @@
-import { ForesailError, quoteValue } from '../../../shared/base/errors.ts';
+import { createRequire } from 'node:module';
+import { ForesailError, invalid, quoteValue } from '../../../shared/base/errors.ts';
 import type { Records } from '../../../shared/model/frame/records.ts';
 import type { Field } from '../../../shared/model/frame/types.ts';
 import type { Scores } from '../../../shared/model/pipeline/types.ts';
@@ -6,6 +7,7 @@ import type { HttpFailure } from '../../../shared/runtime/http/errors.ts';
 import type { TrainedLayout } from '../../../shared/table/settings.ts';
 import type { Limits } from '../limits.ts';
 import type { ServedModel } from '../served-model.ts';
+import { bodyText } from './json.ts';
 
 export interface Payload {
   body: Buffer;
@@ -32,12 +34,40 @@ export interface Protocol {
   errorBody(error: HttpFailure['error'], status: number): unknown;
 }
 
-/** The media type without its parameters, if it is among `accepted`. The first of those stands in for none at all. */
-export function mediaType({ contentType }: Payload, accepted: readonly string[]): string {
+function unsupportedMedia({ contentType }: Payload, advice: string): Error {
+  const message = `The Content-Type is ${quoteValue(contentType)}; ${advice}.`;
+  return new ForesailError('unsupported-media', 'unsupported_media_type', message);
+}
+
+const UTF_8 = /^(utf-?8|us-ascii)$/i;
+
+const charsetOf = ({ contentType = '' }: Payload): string =>
+  /;\s*charset="?([\w-]+)/i.exec(contentType)?.[1] ?? 'utf-8';
+
+/**
+ * The media type without its parameters, if it is among `accepted`. The first of those stands in for none at all. JSON
+ * has to be in UTF-8.
+ */
+export function mediaType(payload: Payload, accepted: readonly string[]): string {
+  const { contentType } = payload;
   if (contentType === undefined || contentType === accepted[0]) return accepted[0];
   const type = contentType.split(';')[0].trim().toLowerCase();
-  const charset = /;\s*charset="?([\w-]+)/i.exec(contentType)?.[1] ?? 'utf-8';
-  if (accepted.includes(type) && /^(utf-?8|us-ascii)$/i.test(charset)) return type;
-  const message = `The Content-Type is ${quoteValue(contentType)}; send ${accepted.join(' or ')}, in UTF-8.`;
-  throw new ForesailError('unsupported-media', 'unsupported_media_type', message);
+  if (accepted.includes(type) && (type === 'text/csv' || UTF_8.test(charsetOf(payload)))) return type;
+  throw unsupportedMedia(payload, `send ${accepted.join(' or ')}, in UTF-8`);
+}
+
+const UTF_16_MARKS: Record<string, string> = { fffe: 'utf-16le', feff: 'utf-16be' };
+
+/** A body of text, decoded by its byte-order mark or else its charset. */
+export function decodedText(payload: Payload): string {
+  const { body } = payload;
+  const charset = UTF_16_MARKS[body.toString('hex', 0, 2)] ?? charsetOf(payload);
+  if (UTF_8.test(charset))
+    return bodyText(body, ' Name its code page in the Content-Type, as in charset=windows-1252.');
+  // Loaded here, so that a scorer which is sent only UTF-8 does not pay for the tables.
+  const iconv = createRequire(import.meta.url)('iconv-lite') as typeof import('iconv-lite');
+  if (!iconv.encodingExists(charset)) throw unsupportedMedia(payload, 'that charset is not known');
+  const text = iconv.decode(body, charset);
+  if (text.includes('\ufffd')) throw invalid('invalid_body', `The body is not valid ${charset}.`);
+  return text;
 }

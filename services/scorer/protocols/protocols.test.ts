@@ -4,6 +4,7 @@ import { TRIP, tripBundle } from '../../../test/support/trip-model.ts';
 import { Engine } from '../engine.ts';
 import { limitsOf } from '../limits.ts';
 import { testScorer } from '../scorer.support.ts';
+import { mlflow } from './mlflow.ts';
 import { DATATYPES, readTensorBytes, writeTensorBytes } from './tensor-bytes.ts';
 
 const scorer = await testScorer({ service: 'tips' });
@@ -170,6 +171,24 @@ it.each([
 ])('reads a CSV body with %s', async (_, text) => {
   const { body } = await scorer.call('/invocations', text, { 'content-type': 'text/csv' });
   expect(body.probabilities).toEqual(expected.predictions.map(({ probability }) => probability));
+});
+
+it('reads a CSV body by its byte-order mark or its charset, and guesses no code page', async () => {
+  const text = 'payment,fare,passengers\ncarté,1,1\n';
+  const send = (bytes, type) => scorer.call('/invocations', bytes, { 'content-type': type });
+  for (const { body } of [
+    await send(Buffer.from(`\ufeff${text}`, 'utf16le'), 'text/csv'),
+    await send(Buffer.from(text, 'latin1'), 'text/csv; charset=windows-1252'),
+  ]) {
+    expect(body.warnings[0].message).toContain('"carté"');
+  }
+  expect((await send(Buffer.from(text, 'latin1'), 'text/csv')).body.message).toContain('charset=');
+});
+
+it('gives a blank line of a one-column CSV body its own row', () => {
+  const payload = { body: Buffer.from('x\r\n1\r\n\r\n3\r\n\r\n'), contentType: 'text/csv' };
+  const { records } = mlflow.decode(payload, [{ name: 'x', type: 'double' }], limitsOf({}));
+  expect([...records]).toEqual([{ x: '1' }, { x: null }, { x: '3' }]);
 });
 
 describe('any body at all', () => {

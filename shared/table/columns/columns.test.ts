@@ -55,6 +55,19 @@ describe('numbers', () => {
     expect((await column(['0.5', '1,234', '−2'])).values).toEqual([0.5, 1234, -2]);
   });
 
+  it('reads amounts only where they are asked for, and a lone percentage not even there', async () => {
+    const { types, notes } = await readText('v\n$5\n$7\n');
+    expect([types.v, notes]).toEqual(['string', [expect.stringContaining('looks like numbers with a unit')]]);
+    expect((await column(['$5', '7', '€9', 'USD 3'], {}, { amounts: true })).values).toEqual([5, 7, 3]);
+    expect((await column([...WHOLE.slice(0, 20), '5%'], {}, { amounts: true })).rejected).toHaveLength(1);
+  });
+
+  it('rejects 1_000 where declared columns are read in one pass', async () => {
+    const settings = { columns: { v: 'double' }, maxRejected: 1 };
+    const { values, rejected } = await readText('v,w\n1,a\n1_000,b\n', settings, { prepare: 'SELECT v FROM data' });
+    expect([values, rejected.map(({ line }) => line)]).toEqual([[[1]], [3]]);
+  });
+
   it('takes a list of missing values in place of the usual ones', async () => {
     expect(await column(['1', '-999', '2', 'NA'], { missing: ['-999'] })).toMatchObject({
       values: [1, null, 2],

@@ -34,6 +34,9 @@ import {
 } from './reader.ts';
 import { sqlTypeOf } from './sql-types.ts';
 
+/** A few percentages among plain numbers could mean 5 or 0.05, so they are bad values. */
+const STRAY_SHARE = 0.1;
+
 async function decimalMark(binding: Binding, cells: NumberCells, seen: number, context: Context): Promise<DecimalMark> {
   if (context.settings.decimal) return context.settings.decimal;
   const { name, spelling } = binding;
@@ -77,7 +80,7 @@ function markToRemember(mark: DecimalMark, seen: number, context: Context): Deci
 }
 
 /** A column has one unit: the one it had in training, or else its commonest. Dropping any other would mix dollars with euros. */
-async function columnUnit(binding: Binding, context: Context): Promise<{ unit?: string; units: string[] }> {
+async function columnUnit(binding: Binding, context: Context): Promise<{ unit?: string; units?: string[] }> {
   const { raw, spelling } = binding;
   const counts = await context.tally(unitOf(raw.sql), `${isAmount(raw.sql)} AND ${unitOf(raw.sql)} <> ''`);
   const unit = spelling?.unit ?? (counts.length > 0 ? unitName(counts[0].value) : undefined);
@@ -85,11 +88,10 @@ async function columnUnit(binding: Binding, context: Context): Promise<{ unit?: 
     await context.noteAny(binding, `contains(${raw.sql}, '%')`, UNEXPECTED_PERCENT);
   } else if (unit === '%' && !spelling) {
     const bare = `${looksLikeNumber(raw.sql)} AND regexp_matches(${raw.sql}, '[1-9]')`;
-    await context.noteAny(
-      binding,
-      bare,
-      'has no percent sign, unlike other values, and was read as it stands; 10% is 0.1',
-    );
+    const [plain] = await context.count([bare]);
+    if (counts[0].rows <= plain * STRAY_SHARE) return {};
+    const words = 'has no percent sign, unlike other values, and was read as it stands; 10% is 0.1';
+    if (plain > 0) await context.noteAny(binding, bare, words);
   }
   return { unit, units: counts.map(({ value }) => value).filter((written) => unitName(written) === unit) };
 }
@@ -125,7 +127,7 @@ export function numberReader(
     },
     async convert(seen, context) {
       const mark = await decimalMark(binding, cells, seen, context);
-      const { unit, units = undefined } = seen & SEEN.amount ? await columnUnit(binding, context) : {};
+      const { unit, units } = seen & SEEN.amount ? await columnUnit(binding, context) : {};
       const fractional = unit === '%' || seen & (mark === '.' ? SEEN.fractionByPoint : SEEN.fractionByComma);
       if (!binding.type && !binding.numeric && !units && !fractional && (seen & SEEN.leadingZero || identifier.long)) {
         return { field: { name, type: 'string' }, value: identifier.digits };
