@@ -4,7 +4,7 @@ import type { Spelling } from '../model/frame/spelling.ts';
 import type { Field } from '../model/frame/types.ts';
 import { columnContext } from './columns/context.ts';
 import { guessTypes } from './columns/guess.ts';
-import { notePercentPoints } from './columns/numbers.ts';
+import { noteDoubtfulScale } from './columns/numbers.ts';
 import type { Binding, ColumnReader, Context, Conversion } from './columns/reader.ts';
 import { keepStrayRows } from './columns/stray-text.ts';
 import { textReader } from './columns/text-column.ts';
@@ -130,7 +130,7 @@ export async function convertTable(
   for (const [at, reader] of readers.entries())
     strict.push(await settle(bindings[at], reader, whole.evidence[at], context));
   const conversions = await keepStrayRows(bindings, strict, context);
-  for (const [at, binding] of bindings.entries()) await notePercentPoints(binding, conversions[at], context);
+  for (const [at, binding] of bindings.entries()) await noteDoubtfulScale(binding, conversions[at], context);
 
   const possible = faultsOf(table, conversions);
   const count = `SELECT __file AS file, count(*) AS rows FROM ${table.scan(used)} WHERE NOT __empty AND ${possible?.when} GROUP BY 1`;

@@ -57,6 +57,10 @@ describe('a stored bundle', () => {
 it('durations in Parquet are converted to the unit of training', async () => {
   const model = await fitLine(fixture('ns.parquet'));
   expect(await predictFile(model, fixture('us.parquet'))).toEqual(quiet([1, 2, 3, 4]));
+  expect(await predictFile(model, fileOf('x\n2e9\n'))).toEqual({
+    values: [2],
+    said: expect.stringContaining('nanoseconds'),
+  });
   const both = temporaryFolder();
   for (const name of ['ns.parquet', 'us.parquet']) copyFileSync(fixture(name), join(both, name));
   expect(await predictFile(model, both)).toEqual(quiet([1, 2, 3, 4, 1, 2, 3, 4]));

@@ -65,7 +65,10 @@ export function orderProofs(seen: number, spelling: Spelling): Proof<DateOrder>[
   );
 }
 
-/** There is no `order` if no date needs one. It is `borrowed` if it comes from other dates. */
+/**
+ * There is no `order` if no date needs one. It is `borrowed` if other dates decided it for some that could be read either
+ * way, and training did not have the same.
+ */
 export type OrderChoice = { order?: DateOrder; borrowed?: boolean } | { open: 'either' | 'both' };
 
 /** The order of a column's dates with one separator: from those, the rest of the column, other columns, or training. */
@@ -77,8 +80,9 @@ export function chooseOrder(
 ): OrderChoice {
   const own = provenOrders(seen, [separator]);
   if (own.length === 2) return { open: 'both' };
-  if (own.length === 1 || !shows(seen, 'either', [separator])) return { order: own[0] };
+  if (!shows(seen, 'either', [separator])) return { order: own[0] };
   const trained = trainedOrder(spelling, separator);
+  if (own.length === 1) return { order: own[0], borrowed: trained !== undefined && trained !== own[0] };
   // No country writes the month first with points.
   if (separator === '.') return { order: trained ?? 'dmy' };
   const inColumn = provenOrders(seen, SEPARATORS);

@@ -138,7 +138,10 @@ function timeFromText(text: string, input: InputContext): WrittenTime | Ambiguit
   const separator = separatorOf(text);
   if (!separator || input.spelling.dateOrder) return parseTime(text, separator && input.spelling.dateOrder);
   const choice = input.survey(text).order(input.at, separator);
-  if (!('open' in choice)) return parseTime(text, choice.order);
+  if (!('open' in choice)) {
+    if (choice.borrowed) input.warn(text, `was read as ${choice.order}, like the other dates`);
+    return parseTime(text, choice.order);
+  }
   const doubt = choice.open === 'both' ? 'is among dates of both orders' : 'could have the day or the month first';
   return { ambiguous: `${quoteValue(text)} ${doubt}; send ISO 8601 text` };
 }

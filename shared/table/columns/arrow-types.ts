@@ -14,6 +14,12 @@ export interface ArrowType {
 
 /** In the order of Arrow's TimeUnit. Each is a thousandth of the one before. */
 const UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
+export const UNIT_NAMES: Record<TimeUnit, string> = {
+  s: 'seconds',
+  ms: 'milliseconds',
+  us: 'microseconds',
+  ns: 'nanoseconds',
+};
 const TYPE_IDS = { timestamp: 10, duration: 18 };
 const SLOTS = { header: 2, fields: 1, name: 0, typeId: 2, type: 3, unit: 0, zone: 1 };
 

@@ -12,6 +12,7 @@ import {
 } from '../../model/frame/number-text.ts';
 import type { DecimalMark } from '../../model/frame/spelling.ts';
 import type { ReadSettings } from '../settings.ts';
+import { UNIT_NAMES } from './arrow-types.ts';
 import {
   fits,
   isAmount,
@@ -96,9 +97,15 @@ async function columnUnit(binding: Binding, context: Context): Promise<{ unit?: 
   return { unit, units: counts.map(({ value }) => value).filter((written) => unitName(written) === unit) };
 }
 
-/** Notes a number such as 20, in any format, given to a model that was trained on percentages and would want 0.2. */
-export async function notePercentPoints(binding: Binding, { value }: Conversion, context: Context): Promise<void> {
-  if (!binding.spelling?.smallPercentages) return;
+/** Notes plain numbers that may not count what the model's training data did. */
+export async function noteDoubtfulScale(binding: Binding, { value }: Conversion, context: Context): Promise<void> {
+  const { name, raw, spelling = {} } = binding;
+  if (spelling.duration && raw.text) {
+    context.notes.push(
+      `Column "${name}" was read as ${UNIT_NAMES[spelling.duration]}, the unit of the durations in training.`,
+    );
+  }
+  if (!spelling.smallPercentages) return;
   const bare = `NOT contains(CAST(${binding.raw.sql} AS VARCHAR), '%')`;
   await context.noteAny(binding, `abs(${value}) >= ${PERCENT_POINTS.min} AND ${bare}`, PERCENT_POINTS.words);
 }

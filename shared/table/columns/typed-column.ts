@@ -2,7 +2,7 @@ import { invalid } from '../../base/errors.ts';
 import type { TimeUnit } from '../../model/frame/spelling.ts';
 import type { Field, FieldType } from '../../model/frame/types.ts';
 import { MAX_INTEGER } from '../sql.ts';
-import { inUnit, onLocalClock } from './arrow-types.ts';
+import { inUnit, onLocalClock, UNIT_NAMES } from './arrow-types.ts';
 import { fits } from './number-spellings.ts';
 import { type Binding, type ColumnReader, type Conversion, complaint, refusalOf } from './reader.ts';
 import { naturalForm, sqlTypeOf } from './sql-types.ts';
@@ -57,13 +57,6 @@ function numberReader({ name, type: wanted, spelling }: Binding, from: FieldType
   const when = `(NOT isnan(${double}) AND NOT coalesce(${fits(double, field.type, spelling?.infinite)}, false))`;
   return checked(cast(field, `nullif(${double}, 'NaN'::DOUBLE)`), when, complaint(value, refusalOf(field.type)));
 }
-
-const UNIT_NAMES: Record<TimeUnit, string> = {
-  s: 'seconds',
-  ms: 'milliseconds',
-  us: 'microseconds',
-  ns: 'nanoseconds',
-};
 
 /** Durations as counts of the unit that the model was trained on, or else of their own. */
 function durationReader(binding: Binding, own: TimeUnit): ColumnReader {

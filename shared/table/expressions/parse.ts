@@ -3,8 +3,8 @@ import { ForesailError, invalid, quoteValue } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { compileExpression } from '../../model/expressions/compile.ts';
 import { type ColumnNode, columnsOf, type Expression, type ValueType } from '../../model/expressions/tree.ts';
-import { EXCEL } from '../../model/frame/date-text.ts';
 import { allocateColumn, type Field, type NumberColumn, type StringColumn } from '../../model/frame/types.ts';
+import { NUMBERS_AS_DATES, TEXT_AS_DATES } from '../columns/date-advice.ts';
 import { type Bound, bind } from './bind.ts';
 import { fold, unsupported } from './build.ts';
 import { lower } from './lower.ts';
@@ -90,14 +90,8 @@ async function bindOrExplain(
 }
 
 function notDates({ column, type }: ColumnNode): string {
-  const [holds, format] =
-    type === 'string'
-      ? ['text', 'to its pattern, such as "%d %B %Y"']
-      : [
-          'numbers',
-          `to ${EXCEL.format} for Excel's count of days (45292 is 2024-01-01), or to a pattern such as "%Y%m%d"`,
-        ];
-  return `${quoteValue(column)} holds ${holds}, and a date is needed here. Declare it a date under data.columns, and set data.dateFormat ${format}.`;
+  const [holds, advice] = type === 'string' ? ['text', TEXT_AS_DATES] : ['numbers', NUMBERS_AS_DATES];
+  return `${quoteValue(column)} holds ${holds}, and a date is needed here. ${advice}`;
 }
 
 /** Compiles once, so that a bad pattern or format is refused now and not when a scorer loads it. */
