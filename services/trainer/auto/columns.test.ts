@@ -60,6 +60,7 @@ describe('a column', () => {
     ['rank', (row) => row + 1, 'numeric'],
     ['salary', (row) => 30_000 + row, 'numeric'],
     ['zip_code', (row) => `0${1000 + row}`, 'number'],
+    ['hour', (row) => `${row % 24}`.padStart(2, '0'), 'categorical'],
     ['rooms', () => below(6), 'numeric'],
     ['store_id', () => below(40), 'numeric categorical'],
     ['flag', () => pick([1, null]), 'categorical'],
@@ -115,6 +116,7 @@ it.each([
   ['num_children', () => below(5), 'regression'],
   ['rings', () => 1 + poisson(9), 'regression'],
   ['y', () => 1000 * below(300), 'regression'],
+  ['y', () => (random() < 0.2 ? 'withheld' : `${below(500)}`), 'regression'],
   ['y', () => below(5) / 2, 'regression'],
 ])('a label named %s has its task (%#)', (name, cell, task) => {
   expect(guessTask(column(name, cell)).task).toBe(task);

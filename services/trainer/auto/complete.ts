@@ -71,7 +71,7 @@ export async function completePipeline(session: Session, given: Pipeline, source
   return {
     pipeline: checkPipeline({
       ...pipeline,
-      data: readingFor(pipeline, survey.table, chosen),
+      data: readingFor(pipeline, survey, chosen),
       ...(Object.keys(derive).length > 0 && { derive }),
       features: { ...chosen.lists, ...featureSettings },
     }),

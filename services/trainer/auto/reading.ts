@@ -1,9 +1,11 @@
 import type { FieldType } from '../../../shared/model/frame/types.ts';
 import { nameKey } from '../../../shared/table/columns/bind.ts';
-import type { DataSettings, Table } from '../../../shared/table/index.ts';
+import type { DataSettings } from '../../../shared/table/index.ts';
 import { type DeclaredColumn, declaredColumns } from '../../../shared/table/settings.ts';
-import type { Pipeline } from '../pipeline/types.ts';
+import { type Pipeline, taskOf } from '../pipeline/types.ts';
 import type { ChosenFeatures } from './features.ts';
+import type { ColumnSummary } from './summary.ts';
+import type { Survey } from './survey.ts';
 
 /** `data.columns` with more types. A type that the user declared stands. */
 function withTypes(data: DataSettings, types: ReadonlyMap<string, FieldType>): DataSettings {
@@ -22,11 +24,17 @@ function withTypes(data: DataSettings, types: ReadonlyMap<string, FieldType>): D
 }
 
 /** The `data` settings under which the chosen columns are read as they were when they were chosen. */
-export function readingFor({ data, prepare }: Pipeline, table: Table, { types, used }: ChosenFeatures): DataSettings {
+export function readingFor(
+  pipeline: Pipeline,
+  { table, label }: Survey,
+  { types, used }: ChosenFeatures,
+): DataSettings {
+  const { data, prepare } = pipeline;
   const settings = { ...data };
-  if (used.some(({ name }) => table.spellings[name]?.strayText || types.get(name) === 'double')) {
-    settings.strayText ??= 'missing';
-  }
+  const hasStray = ({ name }: ColumnSummary): boolean =>
+    table.spellings[name]?.strayText || types.get(name) === 'double';
+  const strayLabel = taskOf(pipeline) === 'regression' && (label.type === 'string' || hasStray(label));
+  if (strayLabel || used.some(hasStray)) settings.strayText ??= 'missing';
   // `data.columns` describes the raw columns, and these are the result of `prepare`.
   if (prepare) return settings;
   // With every name on record, a file to score may lack the label without shifting the other columns.

@@ -60,7 +60,7 @@ async function draw(session: Session, rows: string, step: number): ReturnType<ty
 export async function drawSample(
   session: Session,
   { relation, count }: { relation: string; count: number },
-  label: { sql: string; text: string },
+  label: { sql: string; name: string },
   names: readonly string[],
 ): Promise<Sample> {
   const selected = [`${label.sql} AS ${identifier(COLUMN.label)}`, ...names.map(identifier)];
@@ -75,7 +75,7 @@ export async function drawSample(
   }
   const [labels, ...others] = [...frame.columns.values()] as ValueColumn[];
   const sample = {
-    label: summarizeColumn(label.text, labels, frame.rows),
+    label: summarizeColumn(label.name, labels, frame.rows),
     columns: names.map((name, at) => summarizeColumn(name, others[at], frame.rows)),
   };
   if (step > 1) {

@@ -19,23 +19,29 @@ const MOSTLY = 0.9;
 const MEASURE = /^\p{Sc}?-?(?!0\d)\d[\d.,]* ?(\p{L}[\p{L} /.]{0,11})$/u;
 const CLOCK = /^\d{1,3}:[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[AP]M)?$/i;
 
-/** Under either decimal mark. Digits with a leading zero are a code. */
+/** Under either decimal mark. */
 export function looksLikeNumber(text: string): boolean {
   const amount = splitAmount(text);
-  return !/^0\d/.test(text) && !(Number.isNaN(parseNumber(amount, '.')) && Number.isNaN(parseNumber(amount, ',')));
+  return !(Number.isNaN(parseNumber(amount, '.')) && Number.isNaN(parseNumber(amount, ',')));
 }
 
 function texts({ counts }: ColumnSummary): string[] {
   return [...counts.keys()] as string[];
 }
 
+/** Whether a column of text is amounts with a few spellings of "no value" among them, such as "<LOD". */
+export function holdsAmounts(column: ColumnSummary): boolean {
+  if (namesCode(column.name) || shareOf(column, looksLikeNumber) <= 0.5) return false;
+  const numbers = texts(column).filter(looksLikeNumber);
+  if (numbers.length <= FEW_VALUES || column.counts.size - numbers.length > MAX_STRAY_SPELLINGS) return false;
+  // Digits that a number would lose make it a code.
+  return !numbers.some((text) => /^(0\d+|\d{16,})$/.test(text));
+}
+
 function numbersWithText(column: ColumnSummary): Choice | undefined {
-  const share = shareOf(column, looksLikeNumber);
-  const stray = texts(column).filter((text) => !looksLikeNumber(text)).length;
-  if (share <= 0.5 || stray > MAX_STRAY_SPELLINGS || column.counts.size - stray <= FEW_VALUES) return undefined;
-  // Whole numbers that were too long to read as numbers are identifiers or codes.
-  if (namesCode(column.name) || shareOf(column, (text) => /^\d{16,}$/.test(text)) > 0) return undefined;
-  const rest = share < 1 ? `; the ${percent(1 - share)} of its values that are not count as missing` : '';
+  if (!holdsAmounts(column)) return undefined;
+  const stray = 1 - shareOf(column, looksLikeNumber);
+  const rest = stray > 0 ? `, missing where it is other text (${percent(stray)} of its values)` : '';
   return { kinds: ['numeric'], type: 'double', reason: `a number${rest}` };
 }
 

@@ -84,11 +84,14 @@ export async function surveyData(session: Session, given: Pipeline, source: Sour
   const names: string[] = [];
   const reserved = new Map<string, string>();
   for (const column of namesFeatures(pipeline.features) ? [] : bound.columns.all()) {
-    const reason = reasonToReserve(column, pipeline, bound);
+    const repeated = table.available.filter((name) => name === column.name).length > 1;
+    const reason = repeated ? 'since a later column has the same name' : reasonToReserve(column, pipeline, bound);
     if (reason === undefined) names.push(column.name);
     else if (bound.label.sql !== identifier(column.name)) reserved.set(column.name, reason);
   }
-  const sample = await drawSample(session, { relation, count: table.rowCount }, bound.label, names).catch(
+  const { sql, text, reads } = bound.label;
+  const label = { sql, name: sql === identifier(reads[0].name) ? reads[0].name : text };
+  const sample = await drawSample(session, { relation, count: table.rowCount }, label, names).catch(
     (error: unknown) => {
       throw explainQueryFailure(error, pipeline.derive ? 'label or derive' : 'label');
     },

@@ -1,7 +1,9 @@
 import { invalid } from '../../../shared/base/errors.ts';
 import { figure } from '../../../shared/report/format.ts';
 import type { TaskName } from '../pipeline/types.ts';
+import { isNearlyUnique } from './identifiers.ts';
 import { namesAmount, namesClass } from './names.ts';
+import { holdsAmounts } from './strings.ts';
 import { type ColumnSummary, isWhole, sortedNumbers } from './summary.ts';
 
 /** Up to this many whole numbers are classes, such as grades, unless something says that they are amounts. */
@@ -52,6 +54,11 @@ export function guessTask(label: ColumnSummary): TaskGuess {
   if (type === 'date' || type === 'timestamp') {
     const fix = "Predict a number made from it, such as date_diff('day', start, finish), or add --task classification.";
     throw invalid('invalid_label', `The label ${name} is a ${type}. ${fix}`);
+  }
+  if (type === 'string' && holdsAmounts(label)) return { task: 'regression', reason: 'is mostly numbers' };
+  if (type === 'string' && isNearlyUnique(label)) {
+    const cause = `has ${figure(distinct)} different values in ${figure(label.present)} rows`;
+    throw invalid('too_many_classes', `The label ${name} ${cause}: it is an identifier or free text, not a class.`);
   }
   if (type === 'string' || type === 'boolean' || distinct <= 2) {
     return { task: 'classification', reason: `has ${figure(distinct)} different values` };

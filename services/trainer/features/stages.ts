@@ -50,7 +50,9 @@ class StageFitter {
   outputOf({ column, kind }: Factor, term: Term, dropLast: boolean): string {
     if (kind === 'categorical') return this.oneHot(column.name, dropLast);
     if (kind === 'text') return this.text(column.name);
-    if (this.boosted && this.invalid === 'keep' && term.factors.length === 1) return this.unfilled(column.name);
+    const unfilled = this.boosted && this.invalid === 'keep' && term.factors.length === 1;
+    // The assembler's output would hide a column of the same name.
+    if (unfilled && column.name !== FEATURES) return this.unfilled(column.name);
     const output = this.numbers.get(column.name) ?? this.number(column.name);
     this.numbers.set(column.name, output);
     return output;
