@@ -112,6 +112,7 @@ async function prepareRows(
   const direct =
     csv &&
     !raw.hasFaults &&
+    !csv[0].sheet &&
     !queries.some((query) => query.mayStopEarly) &&
     (await prepareDirectly(session, csv, bindings, settings, run));
   if (direct) {

@@ -44,6 +44,8 @@ export interface WantedColumn {
   name: string;
   /** Other names that it may have in the data, tried in order after `name`. */
   aliases?: readonly string[];
+  /** Whether a header with spaces in place of some of its underscores will do, as it does in a request. */
+  spaced?: boolean;
   /** The caller's other spellings of `name`. It is an error if the data has one of them as a separate column. */
   otherCases?: readonly string[];
   /** Letter case must match, because the caller also wants a column whose name differs only by case. */

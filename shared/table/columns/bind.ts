@@ -62,9 +62,20 @@ function caseClash(first: string, second: string): Error {
   );
 }
 
-function findWanted(index: Index, { name, aliases = [], otherCases = [], exact }: WantedColumn): RawColumn | undefined {
+/** LightGBM saves "floor area" as floor_area, and its file does not say which underscores were spaces. */
+function findSpaced(index: Index, name: string): RawColumn | undefined {
+  const wanted = nameKey(name);
+  const alike = [...index].flatMap(([key, columns]) => (key.replaceAll(' ', '_') === wanted ? columns : []));
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
+function findWanted(
+  index: Index,
+  { name, aliases = [], spaced, otherCases = [], exact }: WantedColumn,
+): RawColumn | undefined {
   let raw = find(index, name, exact);
   for (const alias of aliases) raw ??= find(index, alias, exact);
+  if (!raw && spaced && name.includes('_')) raw = findSpaced(index, name);
   const other = otherCases.find((spelling) => ![undefined, raw].includes(find(index, spelling, true)));
   if (other) throw caseClash(name, other);
   return raw;

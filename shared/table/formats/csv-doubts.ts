@@ -1,17 +1,19 @@
 /**
- * Two faults that leave a file well-formed: a header that comes again where files were joined, and a stray quote that
- * pairs up with another further down. They are rare, so the survey of the rows raises an error when it meets one.
+ * What changes the number of rows in a well-formed file: a header that comes again where files were joined, a stray
+ * quote that pairs up with another further down, and rows with nothing in them. These are rare, so the survey of the
+ * rows raises an error when it meets one, and is run again.
  */
 import { messageOf, quoteValue } from '../../base/errors.ts';
 import { trimmed } from '../columns/reader.ts';
+import type { Session } from '../session.ts';
 import { literal } from '../sql.ts';
 import { QUOTE_ADVICE } from './csv-dialect.ts';
 import type { CsvLayout } from './csv-layout.ts';
 import { numberedName } from './csv-names.ts';
 
-export type Doubt = 'header' | 'quote';
+export type Doubt = 'header' | 'quote' | 'empty';
 
-const RAISED = /foresail doubt: (header|quote) (.*)/;
+const RAISED = /foresail doubt: (header|quote|empty) (.*)/;
 /** Every cell is searched for a line end, which in wider files would cost more than it is worth. */
 const MAX_SEARCHED_CELLS = 100;
 
@@ -41,18 +43,31 @@ function holdsRows({ names, delimiter, quote }: CsvLayout): string {
     THEN ${count(delimiter)} = ${count('\n')} * ${names.length - 1} AND NOT ${isProse} END`;
 }
 
-/** `value`, or an error for a row that has one of the faults that are still `sought`. */
-export function raisingDoubts(value: string, layout: CsvLayout, sought: ReadonlySet<Doubt>): string {
+/** `isEmpty`, or an error for a row that has one of the faults that are still `sought`. */
+export function raisingDoubts(isEmpty: string, layout: CsvLayout, sought: ReadonlySet<Doubt>): string {
   const start = `left(split_part(concat_ws(' ', ${layout.names.map((_, at) => `r${at}`)}), chr(10), 1), 60)`;
-  const tests = { header: repeatsHeader(layout), quote: holdsRows(layout) };
+  const tests = { header: repeatsHeader(layout), quote: holdsRows(layout), empty: isEmpty };
   const cases = [...sought].map((doubt) => `WHEN ${tests[doubt]} THEN error('foresail doubt: ${doubt} ' || ${start})`);
-  return cases.length === 0 ? value : `CASE ${cases.join(' ')} ELSE ${value} END`;
+  return cases.length === 0 ? isEmpty : `CASE ${cases.join(' ')} ELSE ${sought.has('empty') ? 'false' : isEmpty} END`;
 }
 
 /** What an error from `raisingDoubts` stands for; undefined for any other error. */
 export function raisedDoubt(error: unknown): { doubt: Doubt; note?: string } | undefined {
   const [, doubt, start] = RAISED.exec(messageOf(error)) ?? [];
-  if (doubt !== 'quote') return doubt ? { doubt: 'header' } : undefined;
+  if (doubt !== 'quote') return doubt ? { doubt: doubt as Doubt } : undefined;
   const row = `The row that starts ${quoteValue(start.trim())} has a quote that closes lines later`;
   return { doubt, note: `${row}, and each of those lines looks like a row. They were read as one. ${QUOTE_ADVICE}` };
+}
+
+/** Whoever sets the output beside the input needs to hear of empty rows, unless they are all at the end of a file. */
+export async function noteEmptyRows(session: Session, scan: string): Promise<string[]> {
+  const [{ rows }] = await session.all<{
+    rows: number | null;
+  }>(`SELECT sum(last - first + 1 - filled)::BIGINT AS rows FROM (
+    SELECT min(n) AS first, max(n) FILTER (NOT __empty) AS last, count(*) FILTER (NOT __empty) AS filled
+    FROM (SELECT __file, __empty, row_number() OVER () AS n FROM ${scan}) GROUP BY __file)`);
+  if (!rows) return [];
+  return [
+    `${rows === 1 ? '1 row has' : `${rows} rows have`} nothing in any cell. Such rows are passed over and not counted.`,
+  ];
 }

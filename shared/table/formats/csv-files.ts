@@ -1,6 +1,8 @@
+import { mapConcurrently } from '../../base/concurrency.ts';
 import { invalid } from '../../base/errors.ts';
 import type { ReadSettings } from '../settings.ts';
 import { type TextFile, tidyCopy } from '../text/text-file.ts';
+import { withSingleSpaces } from './csv-aligned.ts';
 import { detectLayouts } from './csv-layout.ts';
 import { asUntidy, type CsvFile } from './csv-scan.ts';
 
@@ -17,12 +19,13 @@ function skipsByLine({ head, layout: { skip, headerLines, delimiter, quote } }: 
 
 /** Finds the files' layouts and runs `read`, again with tidy copies of any files that turn out to need them. */
 export async function withCsvFiles<Result>(
-  texts: readonly TextFile[],
+  given: readonly TextFile[],
   settings: ReadSettings,
   expected: readonly string[],
   read: (files: readonly CsvFile[], notes: string[]) => Promise<Result>,
 ): Promise<Result> {
   const notes: string[] = [];
+  const texts = await mapConcurrently(given, 1, (file) => withSingleSpaces(file, settings));
   const layouts = detectLayouts(texts, settings, expected, notes);
   const files = texts.map((text, at): CsvFile => ({ ...text, layout: layouts[at] }));
   const tidied = new Set<number>();

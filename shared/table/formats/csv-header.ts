@@ -1,5 +1,6 @@
 import { nameKey } from '../columns/bind.ts';
 import { declaredColumns, type ReadSettings } from '../settings.ts';
+import { isNumberedName } from './csv-names.ts';
 import { cellsIn, isBlank, isTyped, isValue, type Row, usualWidth } from './csv-sample.ts';
 
 export interface HeaderChoice {
@@ -63,8 +64,17 @@ export function isNumbering({ cells }: Row, below: readonly Row[]): boolean {
   return numbers.length > 3 && columns.some((others) => !others.some((cell) => /^-?\d+$/.test(cell)));
 }
 
-/** Decides on a row that has none of the names expected. */
-function judge(rows: readonly Row[], at: number, settings: ReadSettings): HeaderChoice {
+/** Whether the row is a name above categories beside rising numbers, as the wavelengths of a spectrum are. */
+function namesByScale(row: Row, below: readonly Row[]): boolean {
+  const rises = ({ cells }: Row): boolean => {
+    const numbers = cells.filter(isValue).map(Number);
+    return numbers.length > 2 && numbers.every((number, at) => at === 0 || number > numbers[at - 1]);
+  };
+  return rises(row) && !below.every(rises) && standsOut(row, below);
+}
+
+/** Decides on a row that has none of the names expected. `isNamed` if the caller has names for a file without a header. */
+function judge(rows: readonly Row[], at: number, settings: ReadSettings, isNamed: boolean): HeaderChoice {
   const [row, below] = [rows[at], rows.slice(at + 1)];
   const [first, ...rest] = row.cells;
   // Years can name columns, but then the name of the first column gives the header away.
@@ -73,8 +83,9 @@ function judge(rows: readonly Row[], at: number, settings: ReadSettings): Header
   if (years && !isBlank(first) && !isValue(first)) return { at, guessed: true };
   if (isNumbering(row, below)) return { at, guessed: true };
   const asData = readsAsData(row, below);
-  if (asData !== undefined) return asData ? {} : { at };
   const width = row.cells.length;
+  if (asData === false) return { at, guessed: row.cells.some(isValue) };
+  if (asData) return isNamed || !namesByScale(row, below) ? {} : { at, guessed: true };
   if (declaredColumns(settings).length === width) return { guessed: standsOut(row, below) };
   if (standsOut(row, below)) return { at, guessed: true };
   return recurs(row, below) || settings.trainedLayout?.names?.length === width ? {} : { at, guessed: true };
@@ -96,7 +107,17 @@ export function findHeader(rows: readonly Row[], known: ReadonlySet<string>, set
   const { length } = rows[full].cells;
   const named = [declaredColumns(settings), settings.trainedLayout?.names].some((names) => names?.length === length);
   const isCategory = named && hits[full] < length && recurs(rows[full], rows.slice(full + 1));
-  return hits[full] > 0 && !isCategory ? { at: full } : judge(rows, full, settings);
+  return hits[full] > 0 && !isCategory
+    ? { at: full }
+    : judge(rows, full, settings, named || [...known].some(isNumberedName));
+}
+
+/** How many of the rows above a header are as wide as it, and read as data. */
+export function dataRowsAbove(rows: readonly Row[], at: number): number {
+  const body = rows.slice(at + 1);
+  const isData = (row: Row): boolean =>
+    row.cells.length === rows[at].cells.length && filled(row) > row.cells.length / 2 && readsAsData(row, body) === true;
+  return rows.slice(0, at).filter(isData).length;
 }
 
 /** Whether each row starts with a name of its own for which the header has no cell, as R's write.table has it. */

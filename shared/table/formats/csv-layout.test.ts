@@ -57,6 +57,7 @@ describe('the first row', () => {
     ['words above words', 'title,body\nhello,there\ngood,day\n', 'title'],
     ['a name above categories', `v1\tv2\n${MESSAGES}`, 'v1'],
     ['years above amounts', 'land,2023,2024\nA,1.5,2\nB,3,4\n', 'land'],
+    ['wavelengths above a spectrum', 'kind,400,410,420\na,3,1,2\nb,1,1,0\na,2,5,1\nb,0,3,3\n', 'kind'],
     ["pandas' numbers", '0,1,2,3\n5.1,3.5,1.4,0\n4.9,3.1,1.3,1\n', 'column0'],
   ])('is the header, with a note, if it holds %s', (_, text, first) => {
     const { headerLines, names, notes } = detect(text);
@@ -85,6 +86,7 @@ describe("R's row names", () => {
     '"x" "y"\n"Mazda RX4" 1 2\n"Datsun 710" 2 4\n"Valiant" 3 6\n',
     'x\ty\n1\t1\t2\n2\t2\t4\n3\t3\t6\n',
     'x;y\na;1;2\nb;2;4\nc;3;6\n',
+    '   x     y\n 1.00   2.0 \n 2.00   4.0\n 3.00   6.0\n',
     'x,y\n1,2,\n2,4,\n3,6,\n',
     '# x y\n1.0e+00 2.0e+00\n2.0e+00 4.0e+00\n3.0e+00 6.0e+00\n',
   ])('and their like shift no column in %j', async (text) => {
@@ -124,12 +126,22 @@ describe('rows that are not data', () => {
     expect(rejected).toMatchObject([{ reason: expect.stringContaining(reason) }]);
   });
 
-  it.each(['x,y\n-,-\n1,-\n3,4\n', 'x,t\n-,a\n1,b\n3,c\n'])(
+  it.each(['x,y\n-,-\n1,-\n3,4\n', 'x,t\n-,a\n1,b\n3,c\n', 'x,y\n(1.5),-\n1,2\n3,4\n'])(
     'do not include a first row with missing values: %j',
     (text) => {
       expect(detect(text).units).toBeUndefined();
     },
   );
+});
+
+it('says when empty rows stand among the others, or rows of data above a header', async () => {
+  expect((await read('x,y\n1,2\n,\n3,4\n,\n')).notes).toEqual([
+    expect.stringContaining('1 row has nothing in any cell'),
+  ]);
+  expect((await read('x\n1\n""\n\n3\n')).notes).toEqual([expect.stringContaining('2 rows have nothing')]);
+  expect((await read('x,y\n1,2\n,\n,\n')).notes).toEqual([]);
+  const { notes } = await shared(folderWith({ 'a.csv': 'x,y\n1,2\n', 'b.csv': '3,4\n5,6\nx,y\n7,8\n' }));
+  expect(notes.join()).toMatch(/b\.csv, 2 of the lines left out look like data/);
 });
 
 describe('a quote in a file that quotes nothing', () => {

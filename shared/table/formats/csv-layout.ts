@@ -5,7 +5,7 @@ import { declaredColumns, type ReadSettings } from '../settings.ts';
 import { type Dialect, MAX_RECORD_BYTES, type Quoting, recordAt } from '../text/records.ts';
 import type { TextSample } from '../text/text-file.ts';
 import { detectDialect, SEP_LINE } from './csv-dialect.ts';
-import { findHeader, hasRowNames, isNumbering, PREAMBLE_ROWS } from './csv-header.ts';
+import { dataRowsAbove, findHeader, hasRowNames, isNumbering, PREAMBLE_ROWS } from './csv-header.ts';
 import { namesWithoutHeader, numberedName } from './csv-names.ts';
 import { isBlank, isTyped, isValue, type Row, sampleRows, usualWidth } from './csv-sample.ts';
 
@@ -23,6 +23,8 @@ export interface CsvLayout extends Quoting {
   totals?: string[];
 }
 
+const MAX_NOTES = 10;
+
 /** A last row that starts with "Total", has gaps, and has no like among the first rows. */
 function totalsOf(file: TextSample, body: readonly Row[], dialect: Dialect): string[] | undefined {
   const [last] = sampleRows(file.tail.split('\n').slice(-PREAMBLE_ROWS).reverse(), 0, dialect);
@@ -37,9 +39,9 @@ function totalsOf(file: TextSample, body: readonly Row[], dialect: Dialect): str
  * so it is one only if the rows below do not write theirs that way.
  */
 function unitsOf([first, ...below]: readonly Row[]): string[] | undefined {
-  if (below.length === 0 || first.cells.some(isValue)) return undefined;
+  if (below.length === 0 || first.cells.some((cell) => isValue(cell) || /^\W*\d/.test(cell))) return undefined;
   const isDash = (cell: string): boolean => /^[-–—]+$|^={2,}$/.test(cell);
-  const isMark = (cell: string): boolean => isDash(cell) || /^(\[.*\]|\(.*\))$/.test(cell);
+  const isMark = (cell: string): boolean => isDash(cell) || /^[[(].*[\])]$/.test(cell);
   const typed = first.cells.filter((_, column) => isTyped(below, column));
   const others = first.cells.filter((_, column) => !isTyped(below, column));
   if (!others.every((cell) => cell === '' || isMark(cell))) return undefined;
@@ -93,6 +95,8 @@ function layoutOf(file: TextSample, settings: ReadSettings, known: ReadonlySet<s
   }
   if (at > 0)
     notes.push(`The header of ${location} was found on line ${header.above + 1}; data.skip can place it elsewhere.`);
+  const lost = dataRowsAbove(rows, at);
+  if (lost > 0) notes.push(`Above the header of ${location}, ${lost} of the lines left out look like data.`);
   const body = rows.slice(at + 1);
   const place = { ...dialect, skip: header.above, headerLines: header.lines };
   // Numbers name nothing, so the columns are called what they would be without them.
@@ -152,5 +156,12 @@ export function detectLayouts(
   const layout = detectLayout(first, settings, expected, notes);
   // One odd first row must not make a later file lose it as a header, so the first file speaks for all.
   const hints = { ...settings, header: layout.headerLines > 0 };
-  return [layout, ...others.map((file) => detectLayout(file, hints, layout.names, []))];
+  const later = others.map((file) => {
+    const own: string[] = [];
+    const found = detectLayout(file, hints, layout.names, own);
+    // Files that are laid out as the first one need no notes of their own.
+    if (found.skip !== layout.skip && notes.length < MAX_NOTES) notes.push(...own);
+    return found;
+  });
+  return [layout, ...later];
 }

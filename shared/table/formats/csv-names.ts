@@ -6,7 +6,7 @@ const NAMES_SHOWN = 8;
 
 export const numberedName = (column: number): string => `column${column}`;
 
-const isNumberedName = (name: string): boolean => /^column\d+$/.test(name);
+export const isNumberedName = (name: string): boolean => /^column\d+$/.test(name);
 
 function shown(names: readonly string[]): string {
   return names.slice(0, NAMES_SHOWN).join(', ') + (names.length > NAMES_SHOWN ? ', …' : '');

@@ -4,9 +4,10 @@ import { trimmed } from '../columns/reader.ts';
 import type { Session } from '../session.ts';
 import type { ReadSettings } from '../settings.ts';
 import { locateInText } from '../text/text-file.ts';
-import { type Doubt, hasCells, raisedDoubt, raisingDoubts, repeatsHeader } from './csv-doubts.ts';
+import { type Doubt, hasCells, noteEmptyRows, raisedDoubt, raisingDoubts, repeatsHeader } from './csv-doubts.ts';
 import type { CsvLayout } from './csv-layout.ts';
 import { type CsvFile, clearRejects, collectRejects, readCsv, UNREAD } from './csv-scan.ts';
+import { inSheet, requireComputed, withoutMarks } from './csv-sheet.ts';
 import { withPartitions } from './partitions.ts';
 import { marksOf, type RawColumn, type RawTable, runsOf, SURVEY_STEP } from './raw-table.ts';
 
@@ -35,19 +36,21 @@ function faultOf(layout: CsvLayout, headerRepeats: boolean): string {
   return faults.length > 0 ? `CASE ${faults.join(' ')} END` : 'NULL::VARCHAR';
 }
 
-function requireComputed(files: readonly CsvFile[], column: number, name: string): void {
-  for (const { location, sheet } of files) {
-    const cell = sheet?.uncomputed.get(column);
-    if (!cell) continue;
-    const advice = 'Open the workbook in a spreadsheet program and save it, which stores the results.';
-    throw invalid(
-      'unreadable_data',
-      `In ${location}, column "${name}" has formulas that were never computed, as in ${cell}. ${advice}`,
-    );
+/** Files may order and spell their columns differently. Gives each column under its identity. */
+function columnsOf(files: readonly CsvFile[], repeated: ReadonlySet<string>): Map<string, RawColumn> {
+  const known = new Map<string, RawColumn>();
+  for (const { layout, sheet } of files) {
+    for (const [at, id] of identities(layout.names, repeated).entries()) {
+      if (known.has(id)) continue;
+      const sql = `c${known.size}`;
+      const [rowNames, isFraction] = [at === 0 && layout.rowNames, sheet && `${sql}_fraction`];
+      known.set(id, { name: layout.names[at], sql, sqlType: 'VARCHAR', text: 'csv', rowNames, isFraction });
+    }
   }
+  return known;
 }
 
-/** Files may order and spell their columns differently, as long as each has those in use. */
+/** Each file must have the columns in use. */
 export function csvTable(
   session: Session,
   files: readonly CsvFile[],
@@ -55,33 +58,28 @@ export function csvTable(
   notes: string[],
 ): RawTable {
   const repeated = new Set(files.flatMap(({ layout }) => [...repeatedKeys([...new Set(layout.names)])]));
-  const known = new Map<string, RawColumn>();
-  for (const { layout } of files) {
-    for (const [at, id] of identities(layout.names, repeated).entries()) {
-      const rowNames = at === 0 && layout.rowNames;
-      if (!known.has(id))
-        known.set(id, { name: layout.names[at], sql: `c${known.size}`, sqlType: 'VARCHAR', text: 'csv', rowNames });
-    }
-  }
-  const sought = new Set<Doubt>(['header', 'quote']);
+  const known = columnsOf(files, repeated);
+  const sought = new Set<Doubt>(['header', 'quote', 'empty']);
 
   function select(members: CsvFile[], first: number, used: readonly RawColumn[], surveying: boolean): string {
-    const { layout, location } = members[0];
+    const { layout, location, sheet } = members[0];
     const ids = identities(layout.names, repeated);
     const cells = [...known]
       .filter(([, column]) => used.includes(column))
-      .map(([id, { name, sql, mayBeAbsent }]) => {
-        requireComputed(members, ids.indexOf(id), name);
-        if (ids.includes(id)) return `r${ids.indexOf(id)} AS ${sql}`;
-        if (mayBeAbsent) return `NULL::VARCHAR AS ${sql}`;
-        throw invalid('missing_column', `${location} lacks the column "${name}", which other files have.`);
+      .map(([id, { name, sql, mayBeAbsent, isFraction }]) => {
+        const at = ids.indexOf(id);
+        if (at < 0 && !mayBeAbsent)
+          throw invalid('missing_column', `${location} lacks the column "${name}", which other files have.`);
+        requireComputed(members, at, name);
+        const [text, fraction] = at < 0 ? ['NULL::VARCHAR', 'false'] : [`r${at}`, `r${at}_fraction`];
+        return `${text} AS ${sql}${isFraction ? `, ${fraction} AS ${isFraction}` : ''}`;
       });
     const empty = surveying ? raisingDoubts(isEmptyRow(ids.length), layout, sought) : isEmptyRow(ids.length);
     // Under `ignore_errors` alone, DuckDB can drop the good rows that follow a stray quote.
     const options = surveying ? 'store_rejects = true' : 'store_rejects = true, rejects_limit = 1';
-    const types = ids.map(() => 'VARCHAR');
+    const scan = readCsv(members, Array(ids.length).fill('VARCHAR'), options);
     return `SELECT (file_index + ${first})::INTEGER AS __file, ${empty} AS __empty,
-      ${faultOf(layout, !sought.has('header'))} AS __fault, ${cells} FROM ${readCsv(members, types, options)}`;
+      ${faultOf(layout, !sought.has('header'))} AS __fault, ${cells} FROM ${sheet ? withoutMarks(scan, ids.length) : scan}`;
   }
   const runs = runsOf(files, ({ layout, gzip }) => [layout, gzip]);
   const scanAll = (used: readonly RawColumn[], surveying: boolean): string =>
@@ -99,6 +97,7 @@ export function csvTable(
       const raised = raisedDoubt(error);
       if (!raised || !sought.delete(raised.doubt)) throw error;
       if (raised.note) notes.push(raised.note);
+      if (raised.doubt === 'empty') notes.push(...(await noteEmptyRows(session, scanAll(used, false))));
       return survey(used, query);
     }
   }
@@ -117,7 +116,7 @@ export function csvTable(
     scan: (used, file) => (file === undefined ? scanAll(used, false) : `(${select([files[file]], file, used, false)})`),
     survey,
     async *locate(file, marks) {
-      const { layout, sheet } = files[file];
+      const { layout } = files[file];
       const preamble = layout.skip + layout.headerLines;
       // With one column, a blank line is scanned as a row with a missing value.
       const shape = {
@@ -130,8 +129,7 @@ export function csvTable(
         session,
         `SELECT record, "column", reason, NULL FROM ${UNREAD} WHERE file = ${file} ORDER BY record`,
       );
-      for await (const row of locateInText(files[file], shape, marks, unread))
-        yield sheet ? { ...row, line: sheet.rowAt(row.line) } : row;
+      for await (const row of locateInText(files[file], shape, marks, unread)) yield inSheet(row, files[file]);
     },
   };
 }

@@ -85,7 +85,7 @@ export async function parquetTable(session: Session, given: LocalFile[], setting
     columns: withPartitions(own, files),
     async survey(used, query) {
       const needed = used.filter((column) => own.includes(column) && !column.mayBeAbsent);
-      if (settings.absent !== 'missing') requireEverywhere(files, needed);
+      if (files.length > 1 && settings.absent !== 'missing') requireEverywhere(files, needed);
       return table.survey(used, query);
     },
   };

@@ -19,6 +19,8 @@ export interface RawColumn {
   text?: 'csv' | 'json';
   /** Where the format is JSON, an expression for the value as it stands. */
   json?: string;
+  /** Where the format is a workbook, SQL for whether the cell is a number with a fraction, and not text. */
+  isFraction?: string;
   /** It holds R's row names, which are no variable: it is given only by name or verbatim. */
   rowNames?: boolean;
   /** For Parquet: what its integers count, if they are durations. */

@@ -28,6 +28,12 @@ export interface TextFile extends LocalFile {
 /** What is enough of a file, or of a request's body, to detect its layout. */
 export type TextSample = Pick<TextFile, 'name' | 'location' | 'head' | 'tail'>;
 
+/**
+ * In a sheet's text, follows a number cell that has a fraction: its point is a decimal point whatever text cells use.
+ * It is a rare kind of space, so that layout detection trims it.
+ */
+export const FRACTION_MARK = '\u2008';
+
 const TAIL_BYTES = 4096;
 /** After a quote that was never closed, a quote and this make DuckDB reject that line and no other. */
 const UNCLOSED_END = '\u0001';

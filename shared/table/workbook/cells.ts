@@ -1,9 +1,9 @@
 import type { CellObject } from '@e965/xlsx';
+import { FRACTION_MARK } from '../text/text-file.ts';
 
 export interface CellStyle {
   /** Whether the workbook counts days from 1904, as Excel for the Mac once did. */
   date1904: boolean;
-  decimal: '.' | ',';
   isDateFormat(format: string): boolean;
 }
 
@@ -39,5 +39,5 @@ export function cellText(cell: CellObject | undefined, style: CellStyle): string
   // Such a format is how a sheet keeps the leading zeros of a postal code.
   if (/^0{2,}$/.test(format) && Number.isInteger(cell.v) && cell.v >= 0)
     return String(cell.v).padStart(format.length, '0');
-  return String(cell.v).replace('.', style.decimal);
+  return Number.isInteger(cell.v) ? String(cell.v) : cell.v + FRACTION_MARK;
 }

@@ -84,7 +84,6 @@ export async function readSheet(file: LocalFile, settings: ReadSettings, notes: 
   const dateFormats = new Map<string, boolean>();
   const style: CellStyle = {
     date1904: book.Workbook?.WBProps?.date1904 ?? false,
-    decimal: settings.decimal ?? '.',
     isDateFormat: (format) =>
       dateFormats.get(format) ?? (dateFormats.set(format, xlsx.SSF.is_date(format)).get(format) as boolean),
   };

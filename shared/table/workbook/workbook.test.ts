@@ -37,6 +37,8 @@ describe('a workbook', () => {
   it('applies the decimal mark to text and not to numbers', async () => {
     const { values } = await read(bookOf([['x'], [1.234], ['1.234'], ['2,5']]), { decimal: ',' });
     expect(values.flat()).toEqual([1.234, 1234, 2.5]);
+    const columns = [{ name: 'x', type: 'double' as const, spelling: { decimal: ',' as const } }];
+    expect((await read(bookOf([['x'], [1.234], [2.345]]), {}, { columns })).values.flat()).toEqual([1.234, 2.345]);
   });
 
   it.each<[ReadSettings, number]>([
