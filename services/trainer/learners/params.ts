@@ -75,6 +75,9 @@ export interface Growth {
   nodeColumnSample: number;
   treeBins: number;
   splitNoise: number;
+  symmetric: boolean;
+  targetEncodeFrom: number;
+  randomThresholds: boolean;
 }
 
 export type RegressionLoss = 'squared' | 'absolute' | 'quantile' | 'poisson';

@@ -137,6 +137,16 @@ const BOOSTED_TREES: Parameters = {
   maxBins: { description: 'The most intervals that a number is cut into.', ...BINS, default: 255 },
   treeBins: { description: 'Each tree merges those intervals into about this many, at a random offset.', ...BINS },
   splitNoise: { description: 'Random noise added to gains, in units of what chance alone gains.', ...AT_LEAST_ZERO },
+  symmetric: { description: 'Whether all the nodes of a level take the same test.', type: 'boolean' },
+  randomThresholds: {
+    description: 'Whether a node tries one random threshold of each number, in place of all.',
+    type: 'boolean',
+  },
+  targetEncodeFrom: {
+    description: "From this many categories on, trees may also split on each category's mean label.",
+    type: 'integer',
+    minimum: 4,
+  },
   monotone: {
     description: 'Numeric features with which the prediction may only rise, or only fall.',
     type: 'object',

@@ -5,7 +5,7 @@ import type { Growth } from '../params.ts';
 import { snap } from '../trees/exact-sums.ts';
 import type { GrownTree } from '../trees/grower.ts';
 import { Gradients, type Objective } from './gradients.ts';
-import { type GrowingNode, LeafwiseGrower } from './grower.ts';
+import { type GrowingNode, TreeGrower } from './grower.ts';
 import type { BoostedJob } from './job.ts';
 import { createObjective } from './objectives.ts';
 import type { Workspace } from './workspace.ts';
@@ -15,7 +15,7 @@ export class Booster {
   private readonly random: Random;
   private readonly gradients: Gradients;
   private readonly objective: Objective;
-  private readonly grower: LeafwiseGrower;
+  private readonly grower: TreeGrower;
   private readonly outputs: number;
   /** The latest tree. */
   private nodes: GrowingNode[] = [];
@@ -33,7 +33,7 @@ export class Booster {
     this.gradients = new Gradients(shard.pairs, job.target.totalWeight);
     const rows = { order: shard.order, labels, weights, gradients: this.gradients };
     this.objective = createObjective(job.target, rows, sum ?? (() => {}));
-    this.grower = new LeafwiseGrower(shard, job.directions, growth, this.random, sum);
+    this.grower = new TreeGrower(shard, job, growth, this.random, sum);
     this.outputs = job.target.base.length;
   }
 

@@ -107,7 +107,7 @@ function categoryColumns(block: Block, levels: number, data: TrainingSet, target
   const binOfCategory = new Uint8Array(levels);
   for (let bin = 1; bin < tests.length; bin++) binOfCategory[tests[bin]] = bin;
   const values = Float64Array.from(indices, (category) => binOfCategory[category]);
-  const column = { indices, levels };
+  const column = { indices, levels, present: present.length };
   // Where no category repeats, no row has anything to learn from another.
   const repeats = present.length < target.totalWeight;
   const columns: Column[] = [

@@ -5,14 +5,14 @@ import type { GrownTree } from '../trees/grower.ts';
 import { createExchange } from '../trees/team.ts';
 import { runJob } from '../trees/threads.ts';
 import type { FitContext, FittedModel, LossHistory, TrainingSet } from '../types.ts';
-import { candidatesOf } from './candidates.ts';
+import { candidatesOf, isFixed } from './candidates.ts';
 import { type Features, featuresOf } from './features.ts';
 import { foldsOf, MANY_ROWS } from './folds.ts';
 import type { BoostedJob, Choice } from './job.ts';
 import { LOSS_NAMES } from './losses.ts';
 import { lossSums } from './mean-loss.ts';
 import { scoringStages, scoringTree } from './model.ts';
-import { checkLoss, directionsOf } from './settings.ts';
+import { checkSettings, directionsOf } from './settings.ts';
 import { boostedThreads } from './size.ts';
 import { targetOf } from './target.ts';
 
@@ -25,11 +25,11 @@ function prepare(
   const blockDirections = directionsOf(params, data);
   const target = targetOf(params, data);
   const folds = foldsOf(data, seed);
-  if (params.trees && params.learningRate) folds.held = [];
+  if (isFixed(params)) folds.held = [];
   const features = featuresOf(data, target, params.maxBins, seed);
   const { table, statistics, sources } = features;
   const candidates = candidatesOf(params, target.totalWeight);
-  const sharesRows = target.totalWeight >= MANY_ROWS;
+  const sharesRows = data.rows >= MANY_ROWS;
   const leaves = Math.max(...candidates.map(({ maxLeaves }) => maxLeaves));
   const treeSums = sharesRows ? 2 * Math.max(table.firstSlot[table.features], leaves * target.base.length) : 0;
   const exchange = createExchange(threads, Math.max(treeSums, lossSums(data.rows, folds.held.length)));
@@ -56,7 +56,7 @@ export async function fitBoostedTrees(
   context: FitContext,
 ): Promise<FittedModel> {
   const { seed, progress } = context;
-  checkLoss(params, data);
+  checkSettings(params, data);
   const threads = boostedThreads(params, shapeOf(data), context.threads);
   const grown: GrownTree[][] = [];
   const points: LossHistory['points'] = [];

@@ -24,9 +24,9 @@ export interface Folds {
 
 /** How many parts to make, and how many of them to hold back in turn. Even counts keep two threads equally busy. */
 export function foldCounts(rows: number): { parts: number; folds: number } {
-  if (rows < 1500) return { parts: 8, folds: 8 };
-  if (rows < 5000) return { parts: 6, folds: 6 };
-  if (rows < 15_000) return { parts: 5, folds: 4 };
+  if (rows < 1000) return { parts: 8, folds: 8 };
+  if (rows < 3000) return { parts: 6, folds: 6 };
+  if (rows < 10_000) return { parts: 5, folds: 4 };
   if (rows < MANY_ROWS) return { parts: 5, folds: 2 };
   return { parts: Math.min(100, Math.max(5, Math.round(rows / MANY_ROWS))), folds: 1 };
 }

@@ -5,6 +5,8 @@ import type { NodeRows } from '../trees/grower.ts';
 import type { Shard } from '../trees/shard.ts';
 import type { TeamSum } from '../trees/team.ts';
 import { TreeHistograms } from './histograms.ts';
+import type { BoostedJob } from './job.ts';
+import { LevelSearch } from './level-search.ts';
 import { type Split, SplitSearch, type Sums } from './split-search.ts';
 
 export interface GrowingNode extends NodeRows, Sums {
@@ -22,27 +24,37 @@ export interface GrowingNode extends NodeRows, Sums {
 }
 
 /**
- * Grows trees leaf by leaf, always splitting the one that gains most. In a team every thread takes the same steps on
+ * Grows trees leaf by leaf, always splitting the one that gains most, or symmetric ones level by level. In a team every thread takes the same steps on
  * its own rows, and shares its histograms and counts through `sum`.
  */
-export class LeafwiseGrower {
+export class TreeGrower {
   private readonly histograms: TreeHistograms;
   private readonly search: SplitSearch;
+  private readonly levelSearch: LevelSearch;
+  private readonly directions: Int8Array;
   private readonly pick: (seed: number) => Int32Array;
   private readonly counts = [new Float64Array(1)];
 
   constructor(
     private readonly shard: Shard,
-    private readonly directions: Int8Array,
+    { directions, statistics }: BoostedJob,
     private readonly growth: Growth,
     private readonly random: Random,
     /** Absent for a thread that has all the rows. */
     private readonly sum?: TeamSum,
   ) {
-    const { features } = shard.table;
+    const unused = new Set(
+      statistics.filter(({ present }) => present < growth.targetEncodeFrom).map(({ feature }) => feature),
+    );
+    const features = new Int32Array(shard.table.features)
+      .map((_, feature) => feature)
+      .filter((feature) => !unused.has(feature));
+    const pick = subsetPicker(features.length, Math.ceil(growth.columnSample * features.length));
+    this.directions = directions;
     this.histograms = new TreeHistograms(shard);
     this.search = new SplitSearch(shard, this.histograms, directions, growth, random);
-    this.pick = subsetPicker(features, Math.ceil(growth.columnSample * features));
+    this.levelSearch = new LevelSearch(shard, this.histograms, directions, growth, random);
+    this.pick = (seed) => (growth.columnSample === 1 ? features : pick(seed).map((at) => features[at]));
   }
 
   /** Fits the first `count` rows of the shard's order, and takes the rest along. `totals` are the whole team's. */
@@ -54,18 +66,68 @@ export class LeafwiseGrower {
     root.end = root.restStart = count;
     root.restEnd = this.shard.rows;
     const nodes = [root];
-    const open: GrowingNode[] = [];
-    if (this.canSplit(root)) this.examine(root, this.count(root), open);
-    for (let leaves = 2; leaves <= growth.maxLeaves && open.length > 0; leaves++) {
-      const node = open.pop() as GrowingNode;
-      node.children = nodes.length;
-      const [left, right] = this.divide(node, node.split as Split);
-      nodes.push(left, right);
-      if (leaves === growth.maxLeaves) break;
-      if (left.rows <= right.rows) this.examineChildren(node, left, right, open);
-      else this.examineChildren(node, right, left, open);
-    }
+    if (!this.canSplit(root)) return nodes;
+    root.histogram = this.count(root);
+    if (growth.symmetric) this.growLevels(nodes);
+    else this.growLeaves(nodes);
     return nodes;
+  }
+
+  private isFull(nodes: readonly GrowingNode[]): boolean {
+    return nodes.length + 1 >= 2 * this.growth.maxLeaves;
+  }
+
+  private growLeaves(nodes: GrowingNode[]): void {
+    // Ascending by gain.
+    const open: GrowingNode[] = [];
+    for (let fresh = [nodes[0]]; ; ) {
+      for (const node of fresh) {
+        const split = this.search.find(node.histogram, node);
+        if (!split || this.histograms.room < 2) this.release(node);
+        if (!split) continue;
+        node.split = split;
+        let at = open.length;
+        for (; at > 0 && (open[at - 1].split as Split).gain >= split.gain; at--) open[at] = open[at - 1];
+        open[at] = node;
+      }
+      const best = open.pop();
+      if (!best || this.isFull(nodes)) return;
+      fresh = this.branch(best, nodes);
+    }
+  }
+
+  private growLevels(nodes: GrowingNode[]): void {
+    let open = [nodes[0]];
+    for (let level = 0; level < this.growth.maxDepth && open.length > 0; level++) {
+      const splits = this.levelSearch.find(open, this.search.chanceGain);
+      const next: GrowingNode[] = [];
+      for (let at = 0; at < open.length; at++) {
+        if (this.isFull(nodes) || this.histograms.room < 1) return;
+        open[at].split = splits[at];
+        if (splits[at]) next.push(...this.branch(open[at], nodes));
+        else next.push(open[at]);
+      }
+      open = next;
+    }
+  }
+
+  /** Makes a node's split. Returns those of its children that may split in turn, each with its histogram. */
+  private branch(node: GrowingNode, nodes: GrowingNode[]): GrowingNode[] {
+    const children = this.divide(node, node.split as Split);
+    node.children = nodes.length;
+    nodes.push(children[0], children[1]);
+    if (children[0].rows > children[1].rows) children.reverse();
+    const [smaller, larger] = children;
+    if (this.isFull(nodes) || !this.canSplit(larger)) {
+      this.release(node);
+      return [];
+    }
+    smaller.histogram = this.count(smaller);
+    if (node.histogram >= 0) this.shard.subtract(node.histogram, smaller.histogram, this.histograms.size);
+    larger.histogram = node.histogram >= 0 ? node.histogram : this.count(larger);
+    if (this.canSplit(smaller)) return children;
+    this.release(smaller);
+    return [larger];
   }
 
   private nodeOf(
@@ -113,27 +175,9 @@ export class LeafwiseGrower {
     return histogram;
   }
 
-  /** Finds a node's split and puts it into `open`, which ascends by gain. It keeps its histogram if there is room. */
-  private examine(node: GrowingNode, histogram: number, open: GrowingNode[]): void {
-    const split = this.canSplit(node) ? this.search.find(histogram, node) : undefined;
-    if (split && this.histograms.room >= 2) node.histogram = histogram;
-    else this.histograms.release(histogram);
-    if (!split) return;
-    node.split = split;
-    let at = open.length;
-    for (; at > 0 && (open[at - 1].split as Split).gain >= split.gain; at--) open[at] = open[at - 1];
-    open[at] = node;
-  }
-
-  private examineChildren(parent: GrowingNode, smaller: GrowingNode, larger: GrowingNode, open: GrowingNode[]): void {
-    if (!this.canSplit(larger)) {
-      if (parent.histogram >= 0) this.histograms.release(parent.histogram);
-      return;
-    }
-    const counted = this.count(smaller);
-    if (parent.histogram >= 0) this.shard.subtract(parent.histogram, counted, this.histograms.size);
-    this.examine(smaller, counted, open);
-    this.examine(larger, parent.histogram >= 0 ? parent.histogram : this.count(larger), open);
+  private release(node: GrowingNode): void {
+    if (node.histogram >= 0) this.histograms.release(node.histogram);
+    node.histogram = -1;
   }
 
   private divide(node: GrowingNode, split: Split): GrowingNode[] {

@@ -11,7 +11,9 @@ const ONE = 2 ** MERGE_BITS;
  * A cell is a hessian and a gradient. Sparse features keep their bins, and come first.
  */
 export class TreeHistograms {
-  features: Int32Array = new Int32Array(0);
+  private features: Int32Array = new Int32Array(0);
+  /** The features that `sampleFeatures` drew last. */
+  readonly sampled: Int32Array;
   /** Numbers in a histogram. */
   size = 0;
   /** By feature: where its cells start within a histogram, and how many they are. */
@@ -33,6 +35,7 @@ export class TreeHistograms {
     this.bins = firstSlot.subarray(1).map((end, feature) => end - firstSlot[feature]);
     this.slopes = new Int32Array(features).fill(ONE);
     this.offsets = new Int32Array(features);
+    this.sampled = new Int32Array(features);
     this.passes = new Passes(shard);
   }
 
@@ -57,6 +60,46 @@ export class TreeHistograms {
       this.passes.add(feature, this.size, slope, ONE - slope + offset);
       this.size += 2 * this.bins[feature];
     }
+  }
+
+  /** Draws a share of the tree's features into `sampled`, and returns how many. */
+  sampleFeatures(share: number, random: Random): number {
+    const { features, sampled } = this;
+    const wanted = Math.ceil(share * features.length);
+    for (let index = 0, count = 0; count < wanted; index++) {
+      sampled[count] = features[index];
+      count += Number(random() * (features.length - index) < wanted - count);
+    }
+    return wanted;
+  }
+
+  kindOf(feature: number): 'number' | 'category' | 'sparse' {
+    const { fields } = this.shard.table;
+    return feature >= fields.length ? 'sparse' : fields[feature].categorical ? 'category' : 'number';
+  }
+
+  /** Whether the feature is a number that some row of these nodes lacks. */
+  hasMissing(feature: number, nodes: readonly { histogram: number }[]): boolean {
+    if (this.kindOf(feature) !== 'number') return false;
+    for (const { histogram } of nodes) if (this.shard.cells[histogram + this.starts[feature]] > 0) return true;
+    return false;
+  }
+
+  /** Gives a sparse feature's zero bin whatever its other bins lack of the node's sums. Returns their hessian. */
+  fillZeroBin(histogram: number, feature: number, sums: { hessian: number; gradient: number }): number {
+    const { cells, table } = this.shard;
+    const first = histogram + this.starts[feature];
+    const zero = first + 2 * table.zeroBins[feature - table.fields.length];
+    let hessian = 0;
+    let gradient = 0;
+    for (let at = first; at < first + 2 * this.bins[feature]; at += 2) {
+      if (at === zero) continue;
+      hessian += cells[at];
+      gradient += cells[at + 1];
+    }
+    cells[zero] = sums.hessian - hessian;
+    cells[zero + 1] = sums.gradient - gradient;
+    return hessian;
   }
 
   /** The last of the table's bins that falls in a merged bin. */

@@ -5,7 +5,10 @@ import { levelsOf } from './features.ts';
 
 const refuse = (message: string): Error => invalid('invalid_parameter', message);
 
-export function checkLoss({ loss, quantile, thresholds }: BoostedTrees, data: TrainingSet): void {
+export function checkSettings(params: BoostedTrees, data: TrainingSet): void {
+  const { loss, quantile, thresholds } = params;
+  if (params.symmetric && params.randomThresholds)
+    throw refuse('Set model.symmetric or model.randomThresholds, not both.');
   if (data.classes && loss) throw refuse(`model.loss ${loss} is for a number, and the label is a class. Leave it out.`);
   if (!data.classes && thresholds) throw refuse('model.thresholds is for classes, and the label is a number.');
   if (loss === 'quantile' && quantile === undefined)

@@ -50,7 +50,7 @@ export class SplitSearch {
   private readonly keys = new Float64Array(256);
 
   constructor(
-    private readonly shard: Shard,
+    shard: Shard,
     private readonly histograms: TreeHistograms,
     private readonly directions: Int8Array,
     private readonly growth: Growth,
@@ -60,10 +60,10 @@ export class SplitSearch {
     this.l2 = growth.l2;
   }
 
-  find(histogram: number, { hessian, gradient, rows }: Sums): Split | undefined {
+  find(histogram: number, sums: Sums): Split | undefined {
     const { histograms, random, growth } = this;
-    const { features, starts, bins } = histograms;
-    const { fields } = this.shard.table;
+    const { sampled, starts, bins } = histograms;
+    const { hessian, gradient, rows } = sums;
     this.hessian = hessian;
     this.gradient = gradient;
     this.minHessian = ((growth.minLeafRows - 0.01) * hessian) / rows;
@@ -73,17 +73,16 @@ export class SplitSearch {
     const noise = growth.splitNoise * this.chanceGain;
     const best: Split = { feature: -1, test: 0, missingLeft: false, gain: 0.5, hessian: 0.5, gradient: 0.5 };
     let bestMerit = -Infinity;
-    let wanted = Math.ceil(growth.nodeColumnSample * features.length);
-    for (let index = 0; wanted > 0; index++) {
-      if (wanted < features.length - index && random() * (features.length - index) >= wanted) continue;
-      wanted--;
-      const feature = features[index];
+    const count = histograms.sampleFeatures(growth.nodeColumnSample, random);
+    for (let index = 0; index < count; index++) {
+      const feature = sampled[index];
       const first = histogram + starts[feature];
-      const categorical = feature < fields.length && fields[feature].categorical;
+      const kind = histograms.kindOf(feature);
       this.score = least;
-      if (categorical) this.tryCategories(first, bins[feature]);
-      else if (feature < fields.length) this.tryNumber(first, bins[feature], this.directions[feature]);
-      else this.trySparse(first, bins[feature], this.shard.table.zeroBins[feature - fields.length]);
+      if (kind === 'category') this.tryCategories(first, bins[feature]);
+      else if (kind === 'number') this.tryNumber(first, bins[feature], this.directions[feature]);
+      else if (histograms.fillZeroBin(histogram, feature, sums) >= this.minHessian)
+        this.tryThresholds(first, 0, bins[feature] - 1, 0, false);
       if (this.score === least) continue;
       const merit = noise > 0 ? this.score + noise * (random() + random() + random()) * 2 : this.score;
       if (merit <= bestMerit) continue;
@@ -93,7 +92,8 @@ export class SplitSearch {
       best.hessian = this.leftHessian;
       best.gradient = this.leftGradient;
       best.missingLeft = this.missingLeft;
-      best.test = categorical && this.setSize > 0 ? Array.from(this.ranked.subarray(0, this.setSize)) : this.bin;
+      best.test =
+        kind === 'category' && this.setSize > 0 ? Array.from(this.ranked.subarray(0, this.setSize)) : this.bin;
     }
     return best.feature < 0 ? undefined : this.finish(best, histogram + starts[best.feature]);
   }
@@ -102,12 +102,13 @@ export class SplitSearch {
   private finish(split: Split, first: number): Split {
     const { cells, histograms } = this;
     const { feature, test } = split;
-    const { fields } = this.shard.table;
-    if (feature >= fields.length || typeof test !== 'number') return split;
-    if (fields[feature].categorical) return { ...split, test: [test] };
+    const kind = histograms.kindOf(feature);
+    if (kind === 'sparse' || typeof test !== 'number') return split;
+    if (kind === 'category') return { ...split, test: [test] };
     // Across bins without rows, the threshold goes halfway. Missing values that were never seen follow the heavier side.
     let last = test;
-    while (last + 1 < histograms.bins[feature] && cells[first + 2 * (last + 1)] === 0) last++;
+    const end = this.growth.randomThresholds ? 0 : histograms.bins[feature];
+    while (last + 1 < end && cells[first + 2 * (last + 1)] === 0) last++;
     split.test = (histograms.lastBinOf(feature, test) + histograms.lastBinOf(feature, last)) >> 1;
     if (cells[first] === 0) split.missingLeft = 2 * split.hessian >= this.hessian;
     return split;
@@ -126,17 +127,17 @@ export class SplitSearch {
     return true;
   }
 
-  /** Tries each threshold from the bin `from` on, with the sums of bin 0 on the left if `missingLeft`. */
-  private tryThresholds(first: number, from: number, bins: number, direction: number, missingLeft: boolean): void {
+  /** Tries the thresholds after the bins `from` to `last`, with bin 0 on the left if `missingLeft`. */
+  private tryThresholds(first: number, from: number, last: number, direction: number, missingLeft: boolean): void {
     const { cells, l2, minHessian, hessian: allHessian, gradient: allGradient } = this;
     const maxHessian = allHessian - minHessian;
     let hessian = missingLeft ? cells[first] : 0;
     let gradient = missingLeft ? cells[first + 1] : 0;
     let { score } = this;
-    for (let bin = from; bin < bins; bin++) {
+    for (let bin = Math.min(from, 1); bin <= last; bin++) {
       hessian += cells[first + 2 * bin];
       gradient += cells[first + 2 * bin + 1];
-      if (hessian < minHessian) continue;
+      if (bin < from || hessian < minHessian) continue;
       if (hessian > maxHessian) break;
       const other = allGradient - gradient;
       const left = hessian + l2;
@@ -154,23 +155,17 @@ export class SplitSearch {
   }
 
   private tryNumber(first: number, bins: number, direction: number): void {
-    this.tryThresholds(first, 1, bins, direction, false);
-    if (this.cells[first] > 0) this.tryThresholds(first, 1, bins, direction, true);
-  }
-
-  /** The zero bin holds whatever the other bins lack. */
-  private trySparse(first: number, bins: number, zeroBin: number): void {
     const { cells } = this;
-    let { hessian, gradient } = this;
-    for (let bin = 0; bin < bins; bin++) {
-      if (bin === zeroBin) continue;
-      hessian -= cells[first + 2 * bin];
-      gradient -= cells[first + 2 * bin + 1];
+    let from = 1;
+    let last = bins - 1;
+    if (this.growth.randomThresholds) {
+      while (from < last && cells[first + 2 * from] === 0) from++;
+      while (last > from && cells[first + 2 * last] === 0) last--;
+      from += Math.floor(this.random() * (last - from));
+      last = from;
     }
-    if (this.hessian - hessian < this.minHessian) return;
-    cells[first + 2 * zeroBin] = hessian;
-    cells[first + 2 * zeroBin + 1] = gradient;
-    this.tryThresholds(first, 0, bins, 0, false);
+    this.tryThresholds(first, from, last, direction, false);
+    if (cells[first] > 0) this.tryThresholds(first, from, last, direction, true);
   }
 
   private tryCategories(first: number, bins: number): void {

@@ -9,8 +9,8 @@ import type { Workspace } from './workspace.ts';
 /** The rate rises with each tree, so that one short run covers both noisy labels and those that reward a long fit. */
 const RATE = { first: 0.06, doublesAfter: 80, max: 0.25 };
 
-/** The most trees in a trial, with that rising rate and with the user's own. */
-const MAX_TREES = { rising: 600, fixed: 10_000 };
+/** The most trees in a trial, with that rising rate and with the user's own. Many classes get more. */
+const MAX_TREES = { rising: 400, fixed: 10_000 };
 
 /** A trial ends when this many trees, plus a share of those so far, have not lowered the loss by `minGain` of it. */
 const PATIENCE = { trees: 20, share: 0.25, minGain: 2e-4 };
@@ -22,6 +22,8 @@ export interface Trial {
   trees: number;
   /** The sum of those trees' learning rates. */
   distance: number;
+  /** Set when the loss was still falling at the last tree allowed. */
+  unfinished?: boolean;
   /** This thread's held-back rows. */
   scored: Scored[];
   points: LossHistory['points'];
@@ -51,7 +53,10 @@ export function* runTrial(
   let best: Trial = { growth, loss: Infinity, trees: 0, distance: 0, scored: [], points };
   let [trees, distance] = [0, 0];
   let gained = { trees, loss: Infinity };
-  while (trees < (learningRate ? MAX_TREES.fixed : MAX_TREES.rising)) {
+  const maxTrees = learningRate
+    ? MAX_TREES.fixed
+    : MAX_TREES.rising * Math.sqrt(Math.max(1, job.target.base.length / 4));
+  while (trees < maxTrees) {
     const rates = Array.from(
       { length: 4 + Math.floor(trees / 12) },
       (_, at) => learningRate ?? Math.min(RATE.max, RATE.first * (1 + (trees + at) / RATE.doublesAfter)),
@@ -70,5 +75,5 @@ export function* runTrial(
     const halfway = points.findLast((point) => 2 * point.trees <= trees)?.validation ?? Infinity;
     if (trees >= 60 && loss - 2 * Math.max(0, halfway - loss) > 1.1 * leadingLoss) break;
   }
-  return best;
+  return { ...best, unfinished: best.trees >= maxTrees };
 }

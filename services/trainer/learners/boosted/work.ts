@@ -5,24 +5,34 @@ import { Booster } from './booster.ts';
 import type { BoostedJob, BoostedReport, Choice } from './job.ts';
 import { LOSS_NAMES } from './losses.ts';
 import { meanLoss } from './mean-loss.ts';
+import { affordableTrees } from './size.ts';
 import { runTrial, type Trial } from './validation.ts';
 import { type Workspace, workspaceOf } from './workspace.ts';
 
 /** For data on which nothing can be validated. */
 const UNVALIDATED = { trees: 100, learningRate: 0.05 };
 
-/** The final fit has more rows and takes smaller steps than a trial, so it can go this much further. */
-const FURTHER = 1.15;
+/**
+ * The final fit has more rows and takes smaller steps than a trial, so it can go somewhat further, and much further
+ * than one that was cut short.
+ */
+const FURTHER = { finished: 1.15, unfinished: 1.7 };
+
+const MIN_TREES = 100;
+const MAX_RATE = 0.5;
 
 /** How often the training loss of a fit without validation is measured. */
 const HISTORY_POINTS = 100;
 
 /** Covers a trial's distance in more and smaller steps, unless the user has fixed either. */
-function finalSettings({ params }: BoostedJob, trial: Trial, weight: number): BoosterSettings {
-  const distance = FURTHER * trial.distance;
-  const wanted = params.learningRate ? distance / params.learningRate : Math.max(100, trial.trees * (1 + 2 * weight));
-  const trees = params.trees ?? Math.round(wanted);
-  const learningRate = params.learningRate ?? Number(Math.min(0.5, distance / trees).toPrecision(2));
+function finalSettings({ params, target }: BoostedJob, trial: Trial, weight: number): BoosterSettings {
+  const further = trial.unfinished ? FURTHER.unfinished : FURTHER.finished;
+  const distance = further * trial.distance;
+  const least = further * trial.trees;
+  const affordable = weight * affordableTrees(trial.growth, target.base.length);
+  const wanted = Math.max(MIN_TREES, least, Math.min(affordable, least * (1 + 2 * weight)));
+  const trees = params.trees ?? Math.round(params.learningRate ? least : wanted);
+  const learningRate = params.learningRate ?? Number(Math.min(MAX_RATE, distance / trees).toPrecision(2));
   return { weight, trees, learningRate, ...trial.growth };
 }
 
