@@ -1,5 +1,8 @@
 import { getHeapStatistics } from 'node:v8';
+import { MAX_PARSED_BYTES } from '../limits.ts';
+import { checkMemory, HEAP_BYTES } from '../memory.ts';
 import { tooLarge } from '../problems.ts';
+import { Budget } from '../source/budget.ts';
 
 /** Containers open at once, which is how deep a file may nest. */
 export const MAX_DEPTH = 1000;
@@ -10,14 +13,13 @@ export const MAX_ITEMS = 10_000_000;
 /** Values that a pickle may remember for later use. */
 export const MAX_MEMO = 2 ** 25;
 
-/** Bytes in one string. */
-export const MAX_TEXT_BYTES = 400 * 2 ** 20;
-
 /** Bytes in one integer. The largest in real files are the 16 of a random generator's state. */
 export const MAX_INTEGER_BYTES = 1024;
 
+const HEAP_LIMIT = getHeapStatistics().heap_size_limit;
+
 /** Memory for a file's records. The bytes of its arrays stay where they are, and do not count. */
-const MAX_RECORD_BYTES = Math.min(2 * 2 ** 30, getHeapStatistics().heap_size_limit / 3);
+const MAX_RECORD_BYTES = Math.min(2 * 2 ** 30, HEAP_LIMIT / 3);
 
 /** About the most heap that each takes. */
 export const COST = { value: 48, object: 256 };
@@ -43,5 +45,28 @@ export class RecordBudget {
   /** `what` is a plural noun. */
   check(count: number, limit: number, what: string): void {
     if (count > limit) throw tooLarge(`${this.place} holds more than ${limit} ${what}.`);
+  }
+}
+
+/** Holds what a file unpacks to within the limits on a file that was never packed, and within the user's own. */
+export class UnpackBudget extends Budget {
+  /** The most that can be spent in all. */
+  readonly limit: number;
+  private readonly place: string;
+  private spent = 0;
+
+  constructor(place: string, maxBytes: number) {
+    super(maxBytes);
+    this.place = place;
+    this.limit = Math.floor(Math.min(maxBytes, MAX_PARSED_BYTES, HEAP_LIMIT / HEAP_BYTES.perFileByte));
+  }
+
+  override spendBytes(bytes: number): void {
+    super.spendBytes(bytes);
+    this.spent += bytes;
+    if (this.spent > MAX_PARSED_BYTES) {
+      throw tooLarge(`${this.place} unpacks to over the limit of ${MAX_PARSED_BYTES} bytes for one model file.`);
+    }
+    checkMemory(this.place, this.spent * HEAP_BYTES.perFileByte);
   }
 }

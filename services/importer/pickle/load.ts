@@ -1,12 +1,11 @@
 import { invalid, messageOf } from '../../../shared/base/errors.ts';
 import { DEFAULT_MAX_BYTES } from '../limits.ts';
 import { damaged } from '../problems.ts';
-import { Budget } from '../source/budget.ts';
 import { compressionOf } from './compression/index.ts';
 import { Output, OutputFull } from './compression/output.ts';
 import { Cursor } from './cursor.ts';
 import { isOldJoblib, isPickle } from './detect.ts';
-import { RecordBudget } from './limits.ts';
+import { RecordBudget, UnpackBudget } from './limits.ts';
 import { Machine } from './machine.ts';
 import { readSkops } from './skops/index.ts';
 import { Malformed, type PyValue } from './values.ts';
@@ -14,17 +13,14 @@ import { Malformed, type PyValue } from './values.ts';
 /** joblib's own compression, inside a second that the user added. */
 const MAX_COMPRESSIONS = 2;
 
-/** The most that one buffer holds. */
-const MAX_UNPACKED_BYTES = 2 ** 32 - 1;
-
-async function decompress(bytes: Buffer, maxBytes: number, budget: Budget): Promise<Buffer> {
+async function decompress(bytes: Buffer, budget: UnpackBudget): Promise<Buffer> {
   const compression = compressionOf(bytes);
   if (!compression) return bytes;
-  const output = new Output(Math.min(maxBytes, MAX_UNPACKED_BYTES));
+  const output = new Output(budget.limit);
   try {
     await compression.decode(bytes, output);
   } catch (error) {
-    if (error instanceof OutputFull) budget.spendBytes(Infinity);
+    if (error instanceof OutputFull) budget.spendBytes(budget.limit + 1);
     throw new Malformed(`it cannot be unpacked as ${compression.name} (${messageOf(error)})`);
   }
   return output.bytes();
@@ -59,11 +55,11 @@ function checkIsPickle(place: string, bytes: Buffer): void {
  * imported or called. `maxBytes` limits what it may unpack to. Arrays are views of the bytes, which must not change.
  */
 export async function loadPython(place: string, bytes: Buffer, maxBytes = DEFAULT_MAX_BYTES): Promise<PyValue> {
-  const budget = new Budget(maxBytes);
+  const budget = new UnpackBudget(place, maxBytes);
   const records = new RecordBudget(place);
   try {
     let plain = bytes;
-    for (let layer = 0; layer < MAX_COMPRESSIONS; layer++) plain = await decompress(plain, maxBytes, budget);
+    for (let layer = 0; layer < MAX_COMPRESSIONS; layer++) plain = await decompress(plain, budget);
     if (plain.toString('latin1', 0, 4) === 'PK\x03\x04') return await readSkops(plain, budget, records);
     checkIsPickle(place, plain);
     return readPickles(plain, records);

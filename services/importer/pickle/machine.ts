@@ -3,7 +3,7 @@ import { recordCall, recordState } from './calls.ts';
 import type { Cursor } from './cursor.ts';
 import { OPERATIONS } from './instructions.ts';
 import { isArrayWrapper, readWrappedArray } from './joblib.ts';
-import { COST, MAX_TEXT_BYTES, type RecordBudget } from './limits.ts';
+import { COST, type RecordBudget } from './limits.ts';
 import { canonicalName } from './names.ts';
 import { Stack } from './stack.ts';
 import { Malformed, type PyName, type PyValue } from './values.ts';
@@ -44,7 +44,6 @@ export class Machine {
   }
 
   private decode(bytes: Buffer, encoding: 'utf8' | 'latin1'): string {
-    this.budget.check(bytes.length, MAX_TEXT_BYTES, 'bytes in one string');
     this.budget.spend(bytes.length);
     return bytes.toString(encoding);
   }

@@ -9,7 +9,7 @@ import type { Plan, Predictor } from '../plan.ts';
 import { readPoints } from './points.ts';
 import { byProbability, regression, severalTargets } from './scores.ts';
 
-type Search = Pick<NeighborsStage, 'points' | 'targets' | 'search' | 'laterWins'>;
+type Search = Pick<NeighborsStage, 'points' | 'targets' | 'search'>;
 
 const METRICS = new Map<unknown, NeighborsStage['metric']>([
   ['euclidean', 2],
@@ -23,7 +23,7 @@ const METRICS = new Map<unknown, NeighborsStage['metric']>([
 ]);
 
 const TIES =
-  "This model compares a row with every training row. Where several are equally near, scikit-learn's choice among them can depend on rounding and on the processor, so the answer for such a row may differ from its.";
+  "This model compares a row with every training row. Where several are equally near, scikit-learn's choice among them can depend on rounding and on the processor, so such a row may get another answer here.";
 
 function metricOf(model: Estimator): NeighborsStage['metric'] {
   const name = model.get('effective_metric_');
@@ -51,7 +51,6 @@ function treeSearch(model: Estimator, targets: number[], size: number): Search {
     points: { count: order.length, values: order.flatMap((point) => rows[point]) },
     targets: order.map((point) => targets[point]),
     search: { starts: field('idx_start'), ends: field('idx_end'), bounds: saved.numbers('bounds'), radii },
-    laterWins: !model.since(1, 0),
   };
 }
 

@@ -29,7 +29,7 @@ function square(size: number, diagonal: number, rest: number): number[][] {
   return range(size).map((row) => range(size).map((column) => (row === column ? diagonal : rest)));
 }
 
-/** SAMME: the member's weight for the class that it predicts, and `against` times that for the others. */
+/** SAMME: the member's weight for the class that it predicts, and `against` times that (from 1.3.1) for the others. */
 const vote = (classes: number, against: number): Contribution => ({
   ofLeaf(probabilities, weight) {
     const best = probabilities.indexOf(Math.max(...probabilities));
@@ -117,8 +117,9 @@ export const adaBoostClassifier: Predictor = (model, data, plan) => {
 
   // imbalanced-learn's classes do not record the release, but their members do.
   const dated = model.release ? model : members[0];
+  const penalizes = dated.since(1, 3) && !dated.release?.startsWith('1.3.0');
   const isReal = model.get('algorithm') === 'SAMME.R';
-  const scores = mean(isReal ? centredLogs(classes) : vote(classes, dated.since(1, 3) ? -1 / (classes - 1) : 0));
+  const scores = mean(isReal ? centredLogs(classes) : vote(classes, penalizes ? -1 / (classes - 1) : 0));
   const logs = isReal || dated.since(0, 22) ? scores : mean(weightedProbability);
   return {
     ...byDecision(plan, labels, classes === 2 ? linear(plan, scores, [[-1, 1]]) : scores),

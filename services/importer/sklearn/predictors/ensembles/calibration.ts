@@ -16,7 +16,7 @@ import {
   widthOf,
   withComplement,
 } from '../scores.ts';
-import { anyFloat32, epsilonOf, needed, positionsAmong } from './members.ts';
+import { anyFloat32, checkRelease, epsilonOf, needed, positionsAmong } from './members.ts';
 
 /** What 1.8 and 1.9 add to a probability before taking its logarithm. */
 const LOG_OFFSET = 1e-12;
@@ -75,6 +75,7 @@ function calibratedFold(fold: Estimator, member: Outputs, classes: Scalar[], pla
 }
 
 export const calibratedClassifier: Predictor = (model, data, plan) => {
+  checkRelease(model);
   const classes = model.labels();
   const folds = model.members('calibrated_classifiers_');
   if (folds.length === 0) throw model.damaged('there are no folds');

@@ -26,6 +26,11 @@ export function namedMembers(model: Estimator): Estimator[] {
   return membersOf(model).map(({ value }, at) => model.child(value, pairs[at]?.name ?? `${at}`));
 }
 
+/** Before 0.21, the margins of a vote between pairs depended on the other rows that were predicted with it. */
+export function checkRelease(model: Estimator): void {
+  if (!model.since(0, 21)) throw new Unsupported('it was saved before scikit-learn 0.21');
+}
+
 const METHODS = { probability: 'predict_proba', decision: 'decision_function', classes: 'classes' };
 
 /** An output that an ensemble needs of its member. */

@@ -3,7 +3,7 @@ import type { Outputs } from '../../data.ts';
 import type { Plan, Predictor } from '../../plan.ts';
 import { binarizedClasses } from '../linear.ts';
 import { above, concatenate, element, largest, lookUp, range, withComplement } from '../scores.ts';
-import { anyFloat32, membersOf, needed } from './members.ts';
+import { anyFloat32, checkRelease, membersOf, needed } from './members.ts';
 
 /** How strongly a member of two classes favours the second. A regressor says so by its prediction. */
 function scoreOf(plan: Plan, member: Outputs): string {
@@ -43,6 +43,7 @@ export const oneVersusRest: Predictor = (model, data, plan) => {
 };
 
 export const oneVersusOne: Predictor = (model, data, plan) => {
+  checkRelease(model);
   if (model.has('pairwise_indices_')) throw new Unsupported('it takes distances between rows, not features');
   const classes = model.labels();
   const members = membersOf(model).map((member) => plan.predict(member, data));

@@ -2,13 +2,10 @@
 export class NearestHeap {
   readonly distances: Float64Array;
   readonly points: Int32Array;
-  private readonly laterWins: boolean;
 
-  /** With `laterWins`, a point as far away as the farthest takes its place. */
-  constructor(size: number, laterWins: boolean) {
+  constructor(size: number) {
     this.distances = new Float64Array(size);
     this.points = new Int32Array(size);
-    this.laterWins = laterWins;
   }
 
   clear(): void {
@@ -18,7 +15,7 @@ export class NearestHeap {
 
   offer(point: number, distance: number): void {
     const { distances, points } = this;
-    if (!(distance < distances[0] || (this.laterWins && distance === distances[0]))) return;
+    if (!(distance < distances[0])) return;
     let at = 0;
     for (let child = 1; child < distances.length; child = 2 * at + 1) {
       if (child + 1 < distances.length && distances[child + 1] > distances[child]) child++;
