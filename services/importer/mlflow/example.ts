@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { openBundle, sealBundle } from '../../../shared/model/bundle/index.ts';
 import type { BundleDraft } from '../../../shared/model/bundle/types.ts';
 import { recordReader } from '../../../shared/model/frame/records.ts';
@@ -17,13 +16,15 @@ export interface Example {
 
 const MAX_ROWS = 1000;
 
-/** Undefined where there is none, or it is neither a data frame, an array nor a list. */
-export async function readExample(folder: string, descriptor: Fields): Promise<Example | undefined> {
-  if (!descriptor.has('saved_input_example_info')) return undefined;
+async function readSaved(folder: string, descriptor: Fields): Promise<unknown> {
   const name = descriptor.object('saved_input_example_info').string('artifact_path');
   const path = pathInside(folder, name);
-  if (!existsSync(path)) return undefined;
-  const saved = parseJson(name, decodeText(name, await readWhole(path, name))) as Record<string, unknown> | null;
+  return parseJson(name, decodeText(name, await readWhole(path, name)));
+}
+
+/** Undefined where there is none that is a data frame, an array or a list. The model does not need it. */
+export async function readExample(folder: string, descriptor: Fields): Promise<Example | undefined> {
+  const saved = (await readSaved(folder, descriptor).catch(() => null)) as Record<string, unknown> | null;
   const rows = Array.isArray(saved) ? saved : (saved?.inputs ?? (saved?.indptr ? undefined : saved?.data));
   if (!Array.isArray(rows) || rows.length === 0) return undefined;
   const names = Array.isArray(saved?.columns) && areNames(saved.columns) ? saved.columns : undefined;

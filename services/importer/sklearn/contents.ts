@@ -2,7 +2,7 @@ import { invalid, quoteValue } from '../../../shared/base/errors.ts';
 import { didYouMean } from '../../../shared/base/suggest.ts';
 import { Attributes, describeValue } from '../pickle/attributes.ts';
 import { columnsOf } from '../pickle/pandas.ts';
-import { classOf, isEmbeddedCode, PyName, PyObject, type PyValue } from '../pickle/values.ts';
+import { classOf, PyName, PyObject, type PyValue } from '../pickle/values.ts';
 import { CLASSES } from './classes.ts';
 import { pipelineSteps } from './composition/pipeline.ts';
 import { Estimator, namesIn } from './estimator.ts';
@@ -18,6 +18,9 @@ const MAX_ENTRIES = 100_000;
 
 /** Modules whose objects are data, and have no part in a prediction. */
 const DATA_MODULES = /^(builtins|collections|datetime|decimal|numpy|pandas|pathlib|pyarrow|scipy|uuid|shap)(\.|$)/;
+/** Splitters, scorers and samplers have a part in fitting alone. */
+const FITTING_MODULES =
+  /^(sklearn\.(model_selection\._split|metrics)|imblearn\.(over_sampling|under_sampling|combine))(\.|$)/;
 
 function childrenOf(value: PyValue): [PyValue, PyValue][] | undefined {
   if (Array.isArray(value)) return namesIn(value) ? undefined : [...value.entries()];
@@ -44,7 +47,9 @@ export function entriesOf(saved: PyValue): Entry[] {
 /** Whether a value may have had a part in the prediction: an estimator, or code of the user's. */
 export function isStep(value: PyValue): boolean {
   if (value instanceof PyName) return value.module === '__main__';
-  return value instanceof PyObject && (isEmbeddedCode(value) || !DATA_MODULES.test(classOf(value).module));
+  if (!(value instanceof PyObject)) return false;
+  const { module } = classOf(value);
+  return !DATA_MODULES.test(module) && !FITTING_MODULES.test(module);
 }
 
 export function isPredictor(estimator: Estimator): boolean {

@@ -61,7 +61,6 @@ describe('a file', () => {
     ['two models', [sum(), sum()], /does not say how they were used/],
     ['no model', ['a', 'b'], /holds a list, and no model/],
     ['a scaler alone', halver(), /only transforms features/],
-    ['a model that was never fitted', saved('Ridge', { alpha: 1 }), /without having been fitted/],
     [
       "the user's class",
       pipeline({ prepare: pipeline({ ratio: own }), model: sum() }),

@@ -1,5 +1,5 @@
 import type { Scalar } from '../../../shared/model/frame/types.ts';
-import { misfit } from '../problems.ts';
+import { misfit, tooLarge } from '../problems.ts';
 
 /** What an imputer puts in place of `missing`, which is NaN unless stated. */
 export interface Fill {
@@ -60,8 +60,12 @@ export function pick({ features, sparse, float32 }: Data, positions: readonly nu
   return { features: positions.map((position) => features[position]), sparse, float32 };
 }
 
+const MAX_FEATURES = 2 ** 22;
+
 /** Side by side, as `hstack` puts them. */
 export function join(parts: readonly Data[]): Data {
+  const size = parts.reduce((sum, { features }) => sum + features.length, 0);
+  if (size > MAX_FEATURES) throw tooLarge(`It would make ${size} features; the limit is ${MAX_FEATURES}.`);
   return {
     features: parts.flatMap(({ features, sparse }) =>
       sparse ? features : features.map((feature) => ({ ...feature, storesZero: false })),

@@ -7,7 +7,7 @@ import { misfit, tooLarge } from '../problems.ts';
 import { type Data, type Feature, inputFeature, type Outputs, vectorFeatures } from './data.ts';
 import type { Estimator } from './estimator.ts';
 import { assemble, scalarOf } from './matrix.ts';
-import { attribute, explainUnfitted, unknownClass } from './refusals.ts';
+import { attribute, unknownClass } from './refusals.ts';
 
 /**
  * Translators add an estimator's stages to the plan. One that meets something it cannot reproduce throws `Unsupported`,
@@ -46,7 +46,8 @@ type WithoutOutput<S> = S extends { output: string } ? Omit<S, 'output'> : never
 export type NewStage = WithoutOutput<Stage>;
 
 /** A small file can name one member twice at every level of nesting. */
-const MAX_WORK = 200_000;
+const MAX_ESTIMATORS = 20_000;
+const MAX_STAGES = 200_000;
 
 /** Whether `names` are other spellings of the features at hand, as LightGBM and `set_output` make, and not a choice. */
 function isRenaming(
@@ -70,7 +71,7 @@ export class Plan {
   /** What stands in for a transformer, by its path. */
   replacements: ReadonlyMap<string, (data: Data) => Data> = new Map();
   private readonly classes: Classes;
-  private work = 0;
+  private translated = 0;
 
   constructor(builder: Builder, classes: Classes, settings: ConversionSettings) {
     this.settings = settings;
@@ -93,7 +94,7 @@ export class Plan {
 
   /** Adds a stage and gives the name of its output: a vector of `size`, or else a number or the given type. */
   add(stage: NewStage, size: number | FieldType = 'double'): string {
-    this.spend();
+    if (this.builder.stages.length >= MAX_STAGES) throw tooLarge(`It needs more than ${MAX_STAGES} stages.`);
     const output = `model:${stage.type}:${this.builder.stages.length}`;
     const column = typeof size === 'number' ? vectorColumn(output, size) : numberColumn(output, { type: size });
     this.builder.add({ ...stage, output } as Stage, column);
@@ -136,22 +137,18 @@ export class Plan {
     return { features: column.type === 'vector' ? vectorFeatures(name, sizeOf(column)) : [{ column: name }] };
   }
 
-  private spend(): void {
-    if (++this.work > MAX_WORK) throw tooLarge(`The model has more than ${MAX_WORK} steps and stages.`);
-  }
-
   private translate<T>(
     table: Readonly<Record<string, (estimator: Estimator, data: Data, plan: Plan) => T>>,
     estimator: Estimator,
     data: Data,
   ): T {
     try {
-      this.spend();
+      if (++this.translated > MAX_ESTIMATORS) throw tooLarge(`The model has more than ${MAX_ESTIMATORS} estimators.`);
       if (!Object.hasOwn(table, estimator.kind)) throw unknownClass(estimator, this.classes);
       const names = estimator.featureNames;
       return table[estimator.kind](estimator, names ? this.fitted(data, { names }) : data, this);
     } catch (error) {
-      throw attribute(explainUnfitted(error, estimator), estimator.source);
+      throw attribute(error, estimator.source);
     }
   }
 }

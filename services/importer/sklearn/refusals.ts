@@ -22,15 +22,6 @@ export function unknownClass(estimator: Estimator, { transformers, predictors }:
   return new Unsupported(path ? `${problem}. ${replaceAdvice(estimator)}` : problem);
 }
 
-/** Fitting leaves attributes whose names end in an underscore. Without any, a missing one is no sign of damage. */
-export function explainUnfitted(error: unknown, { entries }: Estimator): unknown {
-  const lacksFitted =
-    error instanceof ForesailError && error.code === 'damaged_model' && /_" is missing/.test(error.message);
-  if (!lacksFitted || [...entries.keys()].some((key) => String(key).endsWith('_')) || entries.has('steps'))
-    return error;
-  return new Unsupported('it was saved without having been fitted');
-}
-
 /** Errors that already name their step. */
 const attributed = new WeakSet<Error>();
 

@@ -4,9 +4,9 @@ import { classOf, PyObject, type PyValue } from '../../pickle/values.ts';
 import { classIndices } from '../../plan/classes.ts';
 import { misfit, Unsupported } from '../../problems.ts';
 import { type Data, join, pick } from '../data.ts';
-import type { Estimator } from '../estimator.ts';
+import { type Estimator, namesIn } from '../estimator.ts';
 import { mapFeatures, rescale } from '../features/numeric.ts';
-import type { Plan, Transformer } from '../plan.ts';
+import type { Plan, Shape, Transformer } from '../plan.ts';
 import { type NamedStep, namedSteps } from './pipeline.ts';
 
 /** Finds the columns that a ColumnTransformer gives to one of its steps. */
@@ -57,10 +57,26 @@ function branch(owner: Estimator, { name, step }: NamedStep, data: Data, plan: P
   return [mapFeatures(plan, made, undefined, 'keep', rescale({ multiply: made.features.map(() => Number(weight)) }))];
 }
 
+/** Before 0.21.3 nothing recorded the input but the steps' own choices, among them the remainder's positions. */
+function shapeOf(estimator: Estimator, steps: readonly NamedStep[]): Shape {
+  const size =
+    estimator.featureCount ?? (estimator.has('_n_features') ? estimator.integer('_n_features', 1) : undefined);
+  if (size !== undefined) return { size };
+  const chosen = (some: readonly NamedStep[]): PyValue[] =>
+    some.flatMap(({ columns }) => itemsOf(columns) ?? [columns]);
+  const names = namesIn(chosen(steps.filter(({ step }) => step !== 'drop')));
+  if (names) return { names: [...new Set(names)] };
+  const positions = chosen(steps);
+  if (positions.every((position) => typeof position === 'number' && position >= 0))
+    return { size: new Set(positions).size };
+  throw new Unsupported('it does not record the columns that it was fitted on');
+}
+
 export const columnTransformer: Transformer = (estimator, given, plan) => {
-  const data = plan.fitted(given, { size: estimator.featureCount ?? estimator.integer('_n_features', 1) });
+  const steps = namedSteps(estimator, 'transformers_');
+  const data = plan.fitted(given, shapeOf(estimator, steps));
   const chooser = new Chooser(estimator.place, data);
-  const branches = namedSteps(estimator, 'transformers_').flatMap((step) => {
+  const branches = steps.flatMap((step) => {
     const positions = step.step === 'drop' ? [] : chooser.choose(step.columns);
     return positions.length === 0 ? [] : branch(estimator, step, pick(data, positions), plan);
   });

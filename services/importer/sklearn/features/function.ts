@@ -31,7 +31,8 @@ export function functionStages(estimator: Estimator, inverse?: true): VectorStag
   const name = numpyName(func) ?? '';
   const options = estimator.get(inverse ? 'inv_kw_args' : 'kw_args');
   const plain = !(options instanceof Map && options.size > 0);
-  if (plain && CONTAINERS.includes(name)) return [];
+  if (plain && (CONTAINERS.includes(name) || (func instanceof PyName && /^pandas\.(.*\.)?DataFrame$/.test(func.path))))
+    return [];
   if (plain && Object.hasOwn(NUMPY_FUNCTIONS, name)) return elementwise(name as keyof typeof NUMPY_FUNCTIONS);
   const what = isEmbeddedCode(func) ? 'a Python function' : describeValue(func);
   const problem = name
