@@ -96,6 +96,10 @@ spec:
           name: Canary
           priority: 1
           type: string
+        - jsonPath: .status.canary.phase
+          name: Phase
+          priority: 1
+          type: string
         - jsonPath: .status.serving.shadow.name
           name: Shadow
           priority: 1
@@ -127,19 +131,85 @@ spec:
                 canary:
                   description: A second model that answers a share of the requests.
                   properties:
+                    auto:
+                      description: Raises the canary in steps and promotes it, or aborts it, in place of `percent`. `{}` takes the defaults.
+                      properties:
+                        maxErrorRateIncrease:
+                          description: "How far its share of failed requests may exceed the primary's. Unset: 0.01."
+                          minimum: 0
+                          type: number
+                        maxLatencyRatio:
+                          description: "Its mean latency over the primary's. Unset: 2."
+                          minimum: 1
+                          type: number
+                        maxLossIncrease:
+                          description: "How far its loss on outcomes may exceed the primary's, as a share of that. Unset: 0.05."
+                          minimum: 0
+                          type: number
+                        maxPredictionDrift:
+                          description: "The stability index between its predictions and the primary's. Unset: 0.25."
+                          minimum: 0
+                          type: number
+                        minOutcomes:
+                          description: "Outcomes that each model must have before a step passes. Unset: 0."
+                          minimum: 0
+                          type: integer
+                        minRequests:
+                          description: "Requests that each model must answer at each step. Unset: 100."
+                          minimum: 1
+                          type: integer
+                        stepSeconds:
+                          description: "The least time at each step. Unset: 60."
+                          minimum: 0
+                          type: integer
+                        steps:
+                          description: "Its shares of the requests, in percent. Unset: 10, 50, 100."
+                          items:
+                            maximum: 100
+                            minimum: 1
+                            type: integer
+                          maxItems: 100
+                          minItems: 1
+                          type: array
+                      type: object
                     model:
                       description: name, name@version, name@alias or a manifest ID. An alias or a bare name is followed.
                       maxLength: 200
                       minLength: 1
                       type: string
                     percent:
+                      default: 10
                       description: Share of requests, from 0 to 100.
                       maximum: 100
                       minimum: 0
                       type: number
                   required:
                     - model
-                    - percent
+                  type: object
+                log:
+                  description: "Keeps each prediction with its inputs. Unset: nothing is kept."
+                  properties:
+                    flushSeconds:
+                      description: "How often a replica stores what it holds. Unset: 60, or 5 off Kubernetes."
+                      maximum: 3600
+                      minimum: 1
+                      type: integer
+                    omit:
+                      description: Fields to leave out.
+                      items:
+                        minLength: 1
+                        type: string
+                      type: array
+                    percent:
+                      description: "Share of requests that are logged. Unset: 100."
+                      maximum: 100
+                      minimum: 0
+                      type: number
+                    retentionDays:
+                      description: "How long predictions and outcomes are kept. Unset: for good."
+                      maximum: 36500
+                      minimum: 1
+                      type: integer
                   type: object
                 maxReplicas:
                   description: "Most replicas. Unset: 4, or minReplicas if that is more."
@@ -252,6 +322,35 @@ spec:
             status:
               description: What was last observed.
               properties:
+                canary:
+                  description: How far an automatic canary has come.
+                  properties:
+                    baseline:
+                      description: The primary's figures in the step before.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                    message:
+                      type: string
+                    model:
+                      type: string
+                    percent:
+                      description: Share of requests, from 0 to 100.
+                      maximum: 100
+                      minimum: 0
+                      type: number
+                    phase:
+                      enum:
+                        - Progressing
+                        - Promoted
+                        - Aborted
+                      type: string
+                    primary:
+                      description: What it is compared with.
+                      type: string
+                    since:
+                      format: date-time
+                      type: string
+                  type: object
                 conditions:
                   items:
                     description: One aspect of the state.
@@ -303,6 +402,19 @@ spec:
                 observedGeneration:
                   description: The generation of the spec that this status is about.
                   type: integer
+                promoted:
+                  description: The canary that promoted itself, and stands in for spec.model.
+                  properties:
+                    manifest:
+                      description: The manifest ID.
+                      type: string
+                    name:
+                      description: name@version, or the manifest ID.
+                      type: string
+                    over:
+                      description: The version that spec.model leads to.
+                      type: string
+                  type: object
                 readyReplicas:
                   description: Replicas that take requests.
                   type: integer

@@ -18,6 +18,7 @@ const RESYNC_MS = 60_000;
 /** Whether something that no watch reports may have changed for this service. */
 async function needsAnotherLook({ resolver }: Context, { spec, status }: ScoringService): Promise<boolean> {
   if (status?.conditions?.some((condition) => condition.status !== 'True' || condition.type === 'Stalled')) return true;
+  if (status?.canary?.phase === 'Progressing') return true;
   const current = await resolver.lookUp(spec, status).catch(() => undefined);
   return (
     fingerprint(current?.models) !== fingerprint(status?.resolved) ||

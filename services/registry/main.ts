@@ -18,7 +18,7 @@ async function clusterFeatures(catalog: StoreCatalog): Promise<{ features: Featu
   if (!installation) return { features: [] };
   const cluster = await connectCluster(installation.namespace, 'foresail-registry');
   const jobs = kubernetesJobs(catalog.store, cluster, installation, log);
-  return { features: [kubernetesServices(catalog, cluster), jobs], jobs };
+  return { features: [kubernetesServices(catalog, cluster, log), jobs], jobs };
 }
 
 async function main(): Promise<void> {

@@ -12,6 +12,7 @@ import type { ModelChoice } from './routing.ts';
 
 /** One request, on any transport. */
 export interface Call {
+  /** Plain enough to log and echo: letters, digits and `_.:-`. */
   requestId: string;
   /** The route's template. Paths, headers and values from callers never reach a log or a label. */
   route: string;
@@ -42,6 +43,8 @@ export class ScorerCore {
     readonly limits: Limits,
     private readonly metrics: ScorerMetrics,
     log: Logger,
+    /** The share of requests whose predictions are logged. */
+    private readonly logPercent = 0,
   ) {
     this.requestLog = new RequestLog(log);
   }
@@ -68,6 +71,8 @@ export class ScorerCore {
 
   /** Queues the task, and answers the call when it is done. Throws if the queue has filled since `admit`. */
   score(call: Call, task: ScoringTask): void {
+    if (this.logPercent > 0 && Math.random() * 100 < this.logPercent)
+      task.stamp = { requestId: call.requestId, time: Date.now() };
     this.laneFor(task.body.length, task.compression).submit(task, (reply) => {
       const seconds = this.finish(call, reply, this.loaded().models[task.model].name);
       this.metrics.observe(task.model, reply.status === 200, seconds);

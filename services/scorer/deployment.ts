@@ -4,10 +4,11 @@ import { checkCandidate } from '../../shared/runtime/serving/compatibility.ts';
 import { Engine } from './engine.ts';
 import { BulkLane } from './lanes/bulk.ts';
 import { InlineLane } from './lanes/inline.ts';
-import type { Lane, ShadowObserver } from './lanes/lane.ts';
+import type { Lane, LaneObserver } from './lanes/lane.ts';
 import { limitsOf } from './limits.ts';
 import type { ModelSource } from './load.ts';
 import type { ScorerMetrics } from './metrics.ts';
+import type { PredictionLog } from './prediction-log/writer.ts';
 import { Routing } from './routing.ts';
 import type { ServedModel } from './served-model.ts';
 
@@ -32,19 +33,31 @@ export function deploy(
   settings: ScorerSettings,
   metrics: ScorerMetrics,
   log: Logger,
+  predictions?: PredictionLog,
 ): Deployment {
-  const setup = { sources, limits: limitsOf(settings), countInputs: settings.drift !== 'off' };
+  const setup = {
+    sources,
+    limits: limitsOf(settings),
+    countInputs: settings.drift !== 'off',
+    logOmit: settings.logOmit,
+  };
   const engine = new Engine(setup);
   const { models } = engine;
   checkCandidates(models);
   metrics.watch(models);
   const shadow = models.findIndex((model) => model.role === 'shadow');
-  const observeShadow: ShadowObserver = (outcome) =>
-    outcome ? metrics.observe(shadow, outcome.ok, outcome.seconds) : metrics.countDropped(shadow);
+  const observer: LaneObserver = {
+    lines: (lines) => predictions?.add(lines),
+    shadow(outcome) {
+      if (outcome) metrics.observe(shadow, outcome.ok, outcome.seconds);
+      else metrics.countDropped(shadow);
+      if (outcome?.lines) predictions?.add(outcome.lines);
+    },
+  };
   return {
     models,
     routing: new Routing(models, settings.canaryPercent ?? 0, settings.service),
-    inline: new InlineLane(engine, setup.limits.maxQueueMs, observeShadow),
-    bulk: new BulkLane(setup, engine, observeShadow, log),
+    inline: new InlineLane(engine, setup.limits.maxQueueMs, observer),
+    bulk: new BulkLane(setup, engine, observer, log),
   };
 }

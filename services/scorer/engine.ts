@@ -5,6 +5,7 @@ import type { Scores } from '../../shared/model/pipeline/types.ts';
 import { describeFailure } from '../../shared/runtime/http/errors.ts';
 import { bodyTooLarge, checkRowCount, checkValueCount, type Limits } from './limits.ts';
 import type { ModelSource } from './load.ts';
+import { LineWriter, type LogLines, type LogStamp } from './prediction-log/lines.ts';
 import { PROTOCOLS, type ProtocolName } from './protocols/index.ts';
 import type { Encoded, Payload } from './protocols/protocol.ts';
 import { flatWidth } from './protocols/shapes.ts';
@@ -14,6 +15,8 @@ export interface EngineSetup {
   sources: ModelSource[];
   limits: Limits;
   countInputs: boolean;
+  /** Fields that the prediction log leaves out. */
+  logOmit?: string[];
 }
 
 /** One scoring request, as data that can cross threads. */
@@ -22,6 +25,8 @@ export interface ScoringTask extends Payload {
   /** A position in `Engine.models`. */
   model: number;
   compression?: 'gzip' | 'deflate';
+  /** Set when its predictions are to be logged. */
+  stamp?: LogStamp;
 }
 
 export interface Reply extends Encoded {
@@ -36,10 +41,13 @@ export interface Reply extends Encoded {
 export interface ShadowOutcome {
   ok: boolean;
   seconds: number;
+  lines?: LogLines;
 }
 
 export interface Answer {
   reply: Reply;
+  /** Makes the lines for the prediction log. It is called once the reply is on its way. */
+  lines?: () => LogLines;
   /** Scores the same rows with the shadow model. It never throws, and need not be called. */
   shadow?: () => ShadowOutcome;
 }
@@ -74,11 +82,12 @@ function runShadow(
   records: readonly unknown[],
   served: ServedModel,
   given: Scores,
+  write?: (served: ServedModel, scores: Scores) => LogLines,
 ): ShadowOutcome {
   const started = performance.now();
-  let ok = true;
+  let scores: Scores | undefined;
   try {
-    const scores = shadow.score(records);
+    scores = shadow.score(records);
     const { totals } = shadow.tally.counts;
     totals.compared += scores.rows;
     for (let row = 0; row < scores.rows; row++) {
@@ -86,9 +95,10 @@ function runShadow(
         totals.disagreed++;
     }
   } catch {
-    ok = false;
+    scores = undefined;
   }
-  return { ok, seconds: (performance.now() - started) / 1000 };
+  const seconds = (performance.now() - started) / 1000;
+  return { ok: scores !== undefined, seconds, lines: scores && write?.(shadow, scores) };
 }
 
 /** Turns request bodies into replies. It knows nothing of sockets, so it runs the same on any thread. */
@@ -97,10 +107,13 @@ export class Engine {
   readonly primary: ServedModel;
   readonly shadow: ServedModel | undefined;
   private readonly limits: Limits;
+  private readonly lineWriter: LineWriter;
   private readonly width: number;
 
-  constructor({ sources, limits, countInputs }: EngineSetup) {
-    this.models = sources.map((source) => new ServedModel(source, countInputs));
+  constructor({ sources, limits, countInputs, logOmit = [] }: EngineSetup) {
+    const compared = sources.some(({ role }) => role === 'canary');
+    this.models = sources.map((source) => new ServedModel(source, { countInputs, compared }));
+    this.lineWriter = new LineWriter(this.models, logOmit);
     this.primary = this.models[0];
     this.shadow = this.models.find((model) => model.role === 'shadow');
     this.limits = limits;
@@ -124,7 +137,14 @@ export class Engine {
       const scores = served.score(records);
       const { body, headers } = encode(served, scores);
       const reply = { status: 200, body, headers, rows: scores.rows };
-      return { reply, shadow: shadow && (() => runShadow(shadow, records, served, scores)) };
+      const { stamp } = task;
+      const write =
+        stamp && ((model: ServedModel, result: Scores) => this.lineWriter.write(stamp, model, records, result));
+      return {
+        reply,
+        lines: write && (() => write(served, scores)),
+        shadow: shadow && (() => runShadow(shadow, records, served, scores, write)),
+      };
     } catch (error) {
       return { reply: failureReply(task.protocol, error) };
     }

@@ -95,6 +95,7 @@ const MODEL_METRICS: Record<string, ModelMetric> = {
 export class ScorerMetrics {
   readonly registry = new Registry();
   readonly shed: Counter;
+  readonly loggedRows: Counter;
   private traffic: Traffic[] = [];
   private readonly responses: Counter;
   private readonly latency: Histogram;
@@ -117,6 +118,14 @@ export class ScorerMetrics {
       help: 'Requests refused as too many at once',
       registers,
     });
+    this.loggedRows = new Counter({
+      name: 'foresail_logged_rows_total',
+      help: 'Predictions that were stored in the log, or dropped',
+      labelNames: ['fate'],
+      registers,
+    });
+    // An alert on a rise needs the series to have been zero first.
+    this.loggedRows.inc({ fate: 'dropped' }, 0);
     this.latency = new Histogram({
       name: 'foresail_request_duration_seconds',
       help: 'Time from the arrival of a request to its answer',

@@ -7,7 +7,7 @@ import { inOrder } from '../../shared/runtime/serving/input-order.ts';
 import type { TrainedLayout } from '../../shared/table/settings.ts';
 import { trainedLayoutOf } from '../../shared/table/trained-layout.ts';
 import type { ModelSource } from './load.ts';
-import { Tally } from './tally.ts';
+import { Tally, type TallyOptions } from './tally.ts';
 
 /** A compiled model that has passed its probes, with its counts. */
 export class ServedModel {
@@ -29,7 +29,7 @@ export class ServedModel {
   readonly tally: Tally;
   private readonly scorer: RecordScorer;
 
-  constructor({ role, name, bundle, inputOrder }: ModelSource, countInputs: boolean) {
+  constructor({ role, name, bundle, inputOrder }: ModelSource, counting: TallyOptions) {
     const { model, info, attachments, probes } = openBundle(bundle);
     this.role = role;
     this.name = name;
@@ -41,7 +41,7 @@ export class ServedModel {
     this.example = probes[0].row;
     this.prepare = info.prepare;
     this.layout = trainedLayoutOf(info, false);
-    this.tally = new Tally(model, attachments.profile as Profile | undefined, countInputs);
+    this.tally = new Tally(model, attachments.profile as Profile | undefined, counting);
     this.scorer = new RecordScorer(model, (columns) => this.tally.bind(columns));
   }
 

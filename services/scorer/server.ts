@@ -11,6 +11,7 @@ import { openKeys } from './keys.ts';
 import { limitsOf } from './limits.ts';
 import { fetchModels, type ModelSource } from './load.ts';
 import { ScorerMetrics } from './metrics.ts';
+import { startPredictionLog } from './prediction-log/index.ts';
 
 export interface Readiness {
   model: string;
@@ -45,14 +46,15 @@ export async function startServer(
 ): Promise<RunningServer & { collector: ScorerMetrics }> {
   const keys = await openKeys(settings, log);
   const metrics = new ScorerMetrics(settings.service);
-  const core = new ScorerCore(keys, limitsOf(settings), metrics, log);
+  const core = new ScorerCore(keys, limitsOf(settings), metrics, log, settings.logPercent);
+  const predictions = startPredictionLog(settings, metrics, log);
   const app = createApp(core);
   const handler = settings.allowedOrigins?.length ? await allowOrigins(settings.allowedOrigins, app) : app;
   const listener = await listen(handler, { ...settings, port: settings.port ?? 0 });
   const closing = new AbortController();
 
   async function load(): Promise<Readiness> {
-    core.deployment = deploy(await fetch(closing.signal), settings, metrics, log);
+    core.deployment = deploy(await fetch(closing.signal), settings, metrics, log, predictions);
     const [{ name, manifest }] = core.deployment.models;
     return { model: name, manifest };
   }
@@ -71,6 +73,7 @@ export async function startServer(
       closing.abort();
       await listener.close();
       await Promise.all([core.deployment?.inline.close(), core.deployment?.bulk.close()]);
+      await predictions?.close();
       keys.close();
       metrics.close();
     },

@@ -27,6 +27,7 @@ function abandon(): void {
 async function run(work: Work): Promise<Job['result']> {
   const { spec } = work.job;
   if (spec.kind === 'train') return (await import('./train.ts')).trainJob(work, spec);
+  if (spec.kind === 'outcomes') return (await import('./outcomes.ts')).outcomesJob(work, spec);
   if (spec.kind === 'import') return (await import('./import.ts')).importJob(work, spec);
   return (await import('./predict.ts')).predictJob(work, spec, Number(shard));
 }

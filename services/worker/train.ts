@@ -1,13 +1,11 @@
-import { join } from 'node:path';
 import { type PublishOptions, type Resolved, StoreCatalog, type Version } from '../../shared/catalog/index.ts';
 import { workPrefix } from '../../shared/catalog/jobs/layout.ts';
-import { requireOutsideStore } from '../../shared/catalog/jobs/locations.ts';
 import type { TrainJobResult, TrainSpec } from '../../shared/catalog/jobs/types.ts';
-import { fetchUpload, isUpload } from '../../shared/catalog/jobs/uploads.ts';
+import { isUpload } from '../../shared/catalog/jobs/uploads.ts';
 import type { Bundle } from '../../shared/model/bundle/types.ts';
 import { type Store, settleRecord } from '../../shared/store/index.ts';
-import { resolveSource } from '../../shared/table/index.ts';
 import { checkPipeline, findAlias, gateFailure, train } from '../trainer/index.ts';
+import { readablePath } from './data.ts';
 import type { Work } from './work.ts';
 
 /** Registers one version for a job, even if a try of it was killed just after doing so. */
@@ -22,19 +20,6 @@ class JobCatalog extends StoreCatalog {
   override publish(name: string, bundle: Bundle, options: PublishOptions = {}): Promise<Version> {
     return super.publish(name, bundle, { ...options, idempotencyKey: `job ${this.jobId} ${bundle.id}` });
   }
-}
-
-async function readablePath({ store, scratch, progress }: Work, path: string, folder: string): Promise<string> {
-  if (isUpload(path)) {
-    progress('Fetching the uploaded data');
-    return fetchUpload(store, path, join(scratch, folder));
-  }
-  const { files } = await resolveSource(path);
-  requireOutsideStore(
-    store,
-    files.map(({ location }) => location),
-  );
-  return path;
 }
 
 /** Every try of a job gets the same one, so that a retry does not race the version that it has itself promoted. */

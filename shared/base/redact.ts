@@ -2,7 +2,7 @@ const MASK = '[redacted]';
 /** Anything shorter would blank out ordinary words. */
 const MIN_SECRET_LENGTH = 8;
 const SECRET_VARIABLE =
-  /^(FORESAIL_\w*(TOKENS?|KEYS|PASSWORD)|MLFLOW_TRACKING_(TOKEN|PASSWORD)|AZURE_\w*(CONNECTION_STRING|SECRET|KEY|SAS_TOKEN))$/;
+  /^(FORESAIL_\w*(TOKENS?|KEYS|PASSWORD|CONNECTION_STRING)|MLFLOW_TRACKING_(TOKEN|PASSWORD)|AZURE_\w*(CONNECTION_STRING|SECRET|KEY|SAS_TOKEN))$/;
 const SECRET_SETTING = /(password|secret|connection[._-]?string|sas[._-]?token)$|fs\.azure\.(account\.key|sas)\./i;
 /** Each keeps its first group and loses the rest. */
 const SECRET_SHAPES = [

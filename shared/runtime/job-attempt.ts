@@ -17,7 +17,7 @@ export const EXIT_FAILED_FOR_GOOD = 3;
 /** A fit can keep a process too busy to notice SIGTERM. */
 const STOP_LIMIT_MS = 10_000;
 /** A job inherits storage settings and limits, but no token or key. */
-const WITHHELD = /^FORESAIL_(?!STORE_|AZURE_|MEMORY_LIMIT$)/;
+const WITHHELD = /^FORESAIL_(?!STORE_|AZURE_|PREDICTION_LOG|MEMORY_LIMIT$)/;
 
 /** How one process ended: with the whole job, with its own shard and no more, or in a way that is worth another try. */
 export type Outcome =

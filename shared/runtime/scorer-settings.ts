@@ -36,9 +36,17 @@ export interface ScorerSettings {
   connectionAgeSeconds?: number;
   /** `off` stops the counting of inputs. */
   drift?: 'on' | 'off';
+  /** The share of requests whose predictions are kept, under `service`. Default: none. */
+  logPercent?: number;
+  /** Fields that the log leaves out. */
+  logOmit?: string[];
+  logFlushSeconds?: number;
+  /** A directory or blob URL for the log. Default: the store. */
+  logLocation?: string;
 }
 
-type Form = 'text' | 'list' | 'positions' | 'origins' | 'switch' | 'percent' | readonly [least: number, most: number];
+type Form =
+  'text' | 'list' | 'names' | 'positions' | 'origins' | 'switch' | 'percent' | readonly [least: number, most: number];
 
 const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form]> = {
   model: ['FORESAIL_MODEL', 'text'],
@@ -65,11 +73,21 @@ const VARIABLES: Record<keyof ScorerSettings, readonly [name: string, form: Form
   requestTimeoutSeconds: ['FORESAIL_REQUEST_TIMEOUT_SECONDS', [1, 3600]],
   connectionAgeSeconds: ['FORESAIL_CONNECTION_AGE_SECONDS', [1, 86_400]],
   drift: ['FORESAIL_DRIFT', 'switch'],
+  logPercent: ['FORESAIL_PREDICTION_LOG_PERCENT', 'percent'],
+  logOmit: ['FORESAIL_PREDICTION_LOG_OMIT', 'names'],
+  logFlushSeconds: ['FORESAIL_PREDICTION_LOG_FLUSH_SECONDS', [1, 3600]],
+  logLocation: ['FORESAIL_PREDICTION_LOG', 'text'],
 };
 
 export function scorerEnvironment(settings: ScorerSettings): Record<string, string> {
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(given.map(([key, value]) => [VARIABLES[key as keyof ScorerSettings][0], String(value)]));
+  return Object.fromEntries(
+    given.map(([key, value]) => {
+      const [name, form] = VARIABLES[key as keyof ScorerSettings];
+      // A field's name may hold a comma, or the `$(` that Kubernetes would expand.
+      return [name, form === 'names' ? JSON.stringify(value).replaceAll('$', '\\u0024') : String(value)];
+    }),
+  );
 }
 
 /** An origin as a browser sends it: in lower case, with no path and no final slash. */
@@ -87,6 +105,16 @@ export function parseOrigins(name: string, text: string): string[] {
   throw invalid('invalid_setting', `${name} holds "${wrong}"; give ${ORIGIN_RULE}.`);
 }
 
+/** Names between commas, or as a JSON array. */
+function parseNames(name: string, text: string): string[] {
+  if (!text.startsWith('[')) return splitList(text);
+  try {
+    return (JSON.parse(text) as unknown[]).map(String);
+  } catch {
+    throw invalid('invalid_setting', `${name} is "${text}"; give names between commas, or a JSON array.`);
+  }
+}
+
 function parse(name: string, form: Form, text: string): string | string[] | number | number[] {
   if (form === 'text') return text;
   if (form === 'switch') {
@@ -94,6 +122,7 @@ function parse(name: string, form: Form, text: string): string | string[] | numb
     throw invalid('invalid_setting', `${name} is "${text}"; give on or off.`);
   }
   if (form === 'list') return splitList(text);
+  if (form === 'names') return parseNames(name, text);
   if (form === 'positions') return splitList(text).map(Number);
   if (form === 'origins') return parseOrigins(name, text);
   const value = Number(text);

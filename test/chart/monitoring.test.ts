@@ -95,6 +95,7 @@ function scenario(counts: number[], { failed = 0, seconds = 0.1, unseen = 0, dis
       counter('request_duration_seconds_bucket', `${primary}, le="${le}"`, le >= seconds ? 100 : 0),
     ),
     counter('request_duration_seconds_bucket', `${primary}, le="+Inf"`, 100),
+    counter('logged_rows_total', ', fate="dropped"', failed),
     gauge('service_ready', '', healthy),
     gauge('controller_leader', '', healthy),
   ];

@@ -12,7 +12,7 @@ test("the demo neither takes over nor deletes a service of the user's that has i
   await api('POST', '', { name: 'demo', spec: { model: 'line@1' } });
   await server().stop();
   const demo = { pipeline: { name: 'forecast' }, result: { model }, recent: [] };
-  const hosting = hostInRegistry(store.location, demo, {}, new AbortController().signal);
+  const hosting = hostInRegistry(store, demo, {}, new AbortController().signal);
   await expect(hosting).rejects.toThrow('a service "demo" that serves line@1');
   expect(await readRecord(store, 'secrets/services/demo.json')).toMatchObject({ spec: { model: 'line@1' } });
 });

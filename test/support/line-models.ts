@@ -4,7 +4,10 @@ import { recordReader } from '../../shared/model/frame/records.ts';
 import { compileModel } from '../../shared/model/pipeline/model.ts';
 
 /** A model that predicts `slope` times the sum of its inputs, profiled on values spread evenly from 0 to 100. */
-export function lineBundle(slope: number, { names = ['x'], prepare = undefined as string | undefined } = {}) {
+export function lineBundle(
+  slope: number,
+  { names = ['x'], keep = undefined as string[] | undefined, prepare = undefined as string | undefined } = {},
+) {
   const inputs = names.map((name) => ({ name, type: 'double' as const }));
   const weights = [{ indices: names.map((_, at) => at), values: names.map(() => slope), intercept: 0 }];
   const stages = [
@@ -22,6 +25,7 @@ export function lineBundle(slope: number, { names = ['x'], prepare = undefined a
   const rows = Array.from({ length: 1000 }, (_, row) => Object.fromEntries(names.map((name) => [name, row / 10])));
   const { frame } = recordReader(inputs)(rows);
   return sealBundle({
+    keep,
     inputs,
     parts: [{ name: 'regressor', stages }],
     output,

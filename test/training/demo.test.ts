@@ -17,6 +17,13 @@ it('the demo forecasts 48 hours behind a key, leaves only its model, and does th
   ).toEqual(Array.from({ length: 48 }, (_, hour) => ['10.0.0.1', Date.UTC(2016, 6, 1, hour)]));
   expect(demo.baselines.map(({ name }) => name)).toEqual(['majority class', 'same class as a week ago']);
   for (const { metrics } of demo.baselines) expect(demo.metrics.test.accuracy).toBeGreaterThan(metrics.accuracy);
+  expect(demo.live).toMatchObject({
+    matched: 1000,
+    unmatched: 0,
+    models: [{ model: 'workload-forecast@1', rows: 1000 }],
+  });
+  expect(demo.live.models[0].days.length).toBeGreaterThan(5);
+  expect(demo.live.models[0].metrics.accuracy).toBeCloseTo(demo.metrics.test.accuracy, 1);
   expect([readdirSync(cwd), readdirSync(TMPDIR)]).toEqual([['.foresail'], []]);
 
   const azurite = await startAzurite();

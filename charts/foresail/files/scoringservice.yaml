@@ -53,6 +53,10 @@ spec:
           type: string
           jsonPath: .status.serving.canary.name
           priority: 1
+        - name: Phase
+          type: string
+          jsonPath: .status.canary.phase
+          priority: 1
         - name: Shadow
           type: string
           jsonPath: .status.serving.shadow.name
@@ -90,7 +94,6 @@ spec:
                   description: A second model that answers a share of the requests.
                   required:
                     - model
-                    - percent
                   properties:
                     model:
                       type: string
@@ -102,6 +105,48 @@ spec:
                       description: Share of requests, from 0 to 100.
                       minimum: 0
                       maximum: 100
+                      default: 10
+                    auto:
+                      type: object
+                      description: Raises the canary in steps and promotes it, or aborts it, in place of `percent`. `{}` takes the defaults.
+                      properties:
+                        steps:
+                          type: array
+                          description: "Its shares of the requests, in percent. Unset: 10, 50, 100."
+                          minItems: 1
+                          maxItems: 100
+                          items:
+                            type: integer
+                            minimum: 1
+                            maximum: 100
+                        stepSeconds:
+                          type: integer
+                          description: "The least time at each step. Unset: 60."
+                          minimum: 0
+                        minRequests:
+                          type: integer
+                          description: "Requests that each model must answer at each step. Unset: 100."
+                          minimum: 1
+                        minOutcomes:
+                          type: integer
+                          description: "Outcomes that each model must have before a step passes. Unset: 0."
+                          minimum: 0
+                        maxErrorRateIncrease:
+                          type: number
+                          description: "How far its share of failed requests may exceed the primary's. Unset: 0.01."
+                          minimum: 0
+                        maxLatencyRatio:
+                          type: number
+                          description: "Its mean latency over the primary's. Unset: 2."
+                          minimum: 1
+                        maxPredictionDrift:
+                          type: number
+                          description: "The stability index between its predictions and the primary's. Unset: 0.25."
+                          minimum: 0
+                        maxLossIncrease:
+                          type: number
+                          description: "How far its loss on outcomes may exceed the primary's, as a share of that. Unset: 0.05."
+                          minimum: 0
                 shadow:
                   type: object
                   description: A model that scores requests too, for comparison only.
@@ -113,6 +158,31 @@ spec:
                       description: name, name@version, name@alias or a manifest ID. An alias or a bare name is followed.
                       minLength: 1
                       maxLength: 200
+                log:
+                  type: object
+                  description: "Keeps each prediction with its inputs. Unset: nothing is kept."
+                  properties:
+                    percent:
+                      type: number
+                      description: "Share of requests that are logged. Unset: 100."
+                      minimum: 0
+                      maximum: 100
+                    omit:
+                      type: array
+                      description: Fields to leave out.
+                      items:
+                        type: string
+                        minLength: 1
+                    retentionDays:
+                      type: integer
+                      description: "How long predictions and outcomes are kept. Unset: for good."
+                      minimum: 1
+                      maximum: 36500
+                    flushSeconds:
+                      type: integer
+                      description: "How often a replica stores what it holds. Unset: 60, or 5 off Kubernetes."
+                      minimum: 1
+                      maximum: 3600
                 minReplicas:
                   type: integer
                   description: Fewest replicas.
@@ -242,6 +312,48 @@ spec:
                       lastTransitionTime:
                         type: string
                         format: date-time
+                canary:
+                  type: object
+                  description: How far an automatic canary has come.
+                  properties:
+                    model:
+                      type: string
+                    primary:
+                      type: string
+                      description: What it is compared with.
+                    phase:
+                      type: string
+                      enum:
+                        - Progressing
+                        - Promoted
+                        - Aborted
+                    percent:
+                      type: number
+                      description: Share of requests, from 0 to 100.
+                      minimum: 0
+                      maximum: 100
+                    since:
+                      type: string
+                      format: date-time
+                    message:
+                      type: string
+                    baseline:
+                      type: object
+                      description: The primary's figures in the step before.
+                      x-kubernetes-preserve-unknown-fields: true
+                promoted:
+                  type: object
+                  description: The canary that promoted itself, and stands in for spec.model.
+                  properties:
+                    name:
+                      type: string
+                      description: name@version, or the manifest ID.
+                    manifest:
+                      type: string
+                      description: The manifest ID.
+                    over:
+                      type: string
+                      description: The version that spec.model leads to.
                 notes:
                   type: array
                   description: Why a bare name does not lead to its newest version.

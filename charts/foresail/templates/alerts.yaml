@@ -59,6 +59,11 @@ spec:
           labels: {severity: critical}
           annotations:
             summary: '{{ $share }} of the requests to {{ $service }} fail or are shed.'
+        - alert: ForesailPredictionsNotLogged
+          expr: sum by (namespace, service) (increase(foresail_logged_rows_total{ {{- $here -}}, fate="dropped"}[10m])) > 0
+          labels: {severity: warning}
+          annotations:
+            summary: '{{ $service }} drops predictions that it should log, since storage is not taking them.'
         - alert: ForesailScoringSlow
           expr: >-
             histogram_quantile(0.99, sum by ({{ $model }}, le)

@@ -1,12 +1,13 @@
 {{- if .Values.networkPolicy.enabled }}
 {{- $own := list (dict "podSelector" (dict "matchLabels" (dict "app.kubernetes.io/name" "foresail"))) }}
 {{- $registry := list (dict "podSelector" (dict "matchLabels" (include "foresail.selector" "registry" | fromYaml))) }}
+{{- $controller := list (dict "podSelector" (dict "matchLabels" (include "foresail.selector" "controller" | fromYaml))) }}
 {{- $clients := concat $own .Values.networkPolicy.clients }}
 {{- $monitoring := .Values.networkPolicy.monitoring }}
-{{- /* By component, then by port: who may connect. The registry reads the scorers' statistics. */}}
+{{- /* By component, then by port: who may connect. The registry and the controller read the scorers' statistics. */}}
 {{- $allowed := dict
   "registry" (dict "http" $clients "metrics" $monitoring)
-  "scorer" (dict "http" $clients "metrics" (concat $registry $monitoring))
+  "scorer" (dict "http" $clients "metrics" (concat $registry $controller $monitoring))
   "controller" (dict "metrics" $monitoring)
   "job" dict }}
 {{- if .Values.azurite.enabled }}{{ $_ := set $allowed "azurite" (dict "blob" $own) }}{{ end }}

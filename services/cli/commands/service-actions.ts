@@ -17,9 +17,11 @@ async function finish(client: ServiceClient, changed: Promise<Service>, options:
   printResult(options, await client.settle(await changed, options), describeChange);
 }
 
-function checkPercent(options: SpecOptions, hasCanary: boolean): void {
-  if (options.percent === undefined || options.canary !== undefined || hasCanary) return;
-  throw invalid('usage', '--percent is the share of a canary; name one with --canary.');
+function requireCanary(options: SpecOptions, hasCanary: boolean): void {
+  if (options.canary !== undefined || hasCanary) return;
+  if (options.auto) throw invalid('usage', '--auto is for a canary; name one with --canary.');
+  if (options.percent !== undefined)
+    throw invalid('usage', '--percent is the share of a canary; name one with --canary.');
 }
 
 export async function create(
@@ -28,16 +30,18 @@ export async function create(
   options: SpecOptions & WaitOptions,
 ): Promise<void> {
   if (model && options.model) throw invalid('usage', 'Name the model once: after the service, or with --model.');
-  checkPercent(options, false);
+  requireCanary(options, false);
   const client = new ServiceClient(name);
-  const spec = specFrom({ ...options, model: model ?? options.model ?? name }, DEFAULT_CANARY_PERCENT);
+  const patch = specFrom({ ...options, model: model ?? options.model ?? name }, DEFAULT_CANARY_PERCENT);
+  // A new service has nothing to remove.
+  const spec = JSON.parse(JSON.stringify(patch), (_, value) => value ?? undefined);
   await finish(client, client.registry.request('POST', '/v1/services', { body: { name, spec } }), options);
 }
 
 export async function update(name: string, options: SpecOptions & WaitOptions): Promise<void> {
   const client = new ServiceClient(name);
   const { canary } = (await client.read()).spec;
-  checkPercent(options, canary !== undefined);
+  requireCanary(options, canary !== undefined);
   // Another model starts small, whatever share the last canary had reached.
   const spec = specFrom(options, canary?.model === options.canary ? undefined : DEFAULT_CANARY_PERCENT);
   if (JSON.stringify(spec) === '{}') throw invalid('usage', 'Say what to change; --help lists the options.');

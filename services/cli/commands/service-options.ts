@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseOrigins } from '../../../shared/runtime/scorer-settings.ts';
-import { wholeNumber } from '../arguments.ts';
+import { CANARY_DEFAULTS, type CanaryBounds } from '../../../shared/runtime/serving/spec.ts';
+import { commaList, wholeNumber } from '../arguments.ts';
 import type { OutputOptions } from '../output.ts';
 
 export interface WaitOptions extends OutputOptions {
@@ -9,10 +10,16 @@ export interface WaitOptions extends OutputOptions {
   timeout: number;
 }
 
-export interface SpecOptions {
+export interface SpecOptions extends Partial<CanaryBounds> {
   model?: string;
   canary?: string;
   percent?: number;
+  auto?: boolean;
+  log?: boolean;
+  logPercent?: number;
+  logOmit?: string[];
+  logRetentionDays?: number;
+  logFlushSeconds?: number;
   shadow?: string;
   replicas?: number;
   min?: number;
@@ -45,6 +52,66 @@ export function withModelOptions(command: Command): Command {
     .option('--shadow <ref>', 'a model that scores requests too, for comparison only');
 }
 
+function amount(text: string): number {
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number of 0 or more.');
+}
+
+const BOUNDS: Record<keyof CanaryBounds, [help: string, parse: (text: string) => unknown]> = {
+  steps: ['its shares of the requests, in percent', (text) => commaList(text).map(percentage)],
+  stepSeconds: ['the least time at each step', wholeNumber(0)],
+  minRequests: ['requests that each model must answer at each step', wholeNumber(1)],
+  minOutcomes: ['outcomes that each model must have before a step passes', wholeNumber(0)],
+  maxErrorRateIncrease: ["how far its share of failed requests may exceed the primary's", amount],
+  maxLatencyRatio: ["its mean latency over the primary's", amount],
+  maxPredictionDrift: ["the stability index between its predictions and the primary's", amount],
+  maxLossIncrease: ["how far its loss on outcomes may exceed the primary's, as a share", amount],
+};
+const BOUND_NAMES = Object.keys(BOUNDS) as (keyof CanaryBounds)[];
+
+export function withCanaryOptions(command: Command): Command {
+  command.addOption(new Option('--auto', 'raise the canary in steps and promote it, or abort it').conflicts('percent'));
+  for (const name of BOUND_NAMES) {
+    const [help, parse] = BOUNDS[name];
+    const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+    const option = new Option(`--${flag} <value>`, `with --auto: ${help} (default: ${CANARY_DEFAULTS[name]})`);
+    command.addOption(option.argParser(parse).implies({ auto: true }).conflicts('percent'));
+  }
+  return command;
+}
+
+export function withLogOptions(command: Command): Command {
+  const setting = (flags: string, help: string, parse: (text: string) => unknown): Option =>
+    new Option(flags, help).argParser(parse).implies({ log: true });
+  return command
+    .option('--log', 'keep each prediction with its inputs')
+    .option('--no-log', 'stop keeping them; what is kept stays')
+    .addOption(setting('--log-percent <share>', 'the share of requests to keep (at first: 100)', percentage))
+    .addOption(setting('--log-omit <a,b,c>', 'fields to leave out of the log', commaList))
+    .addOption(setting('--log-retention-days <days>', 'how long to keep them (at first: for good)', wholeNumber(1)))
+    .addOption(setting('--log-flush-seconds <seconds>', 'how often each replica stores what it holds', wholeNumber(1)));
+}
+
+/** A canary that is named or given a share without --auto is moved by hand from then on. */
+function canaryFrom(options: SpecOptions, defaultPercent?: number): object | undefined {
+  const { canary: model } = options;
+  const percent = options.percent ?? (model === undefined ? undefined : defaultPercent);
+  if (options.auto)
+    return { model, percent, auto: Object.fromEntries(BOUND_NAMES.map((name) => [name, options[name]])) };
+  return model === undefined && percent === undefined ? undefined : { model, percent, auto: null };
+}
+
+function logFrom({
+  log,
+  logPercent,
+  logOmit,
+  logRetentionDays,
+  logFlushSeconds,
+}: SpecOptions): object | null | undefined {
+  if (!log) return log === false ? null : undefined;
+  return { percent: logPercent, omit: logOmit, retentionDays: logRetentionDays, flushSeconds: logFlushSeconds };
+}
+
 export function withScaleOptions(command: Command): Command {
   return command
     .option('--min <replicas>', 'fewest replicas (at first: 1)', wholeNumber(1))
@@ -73,13 +140,13 @@ export function withWaitOptions(command: Command): Command {
     .option('--timeout <seconds>', 'how long to wait', wholeNumber(1), 600);
 }
 
-/** The part of a spec that the options speak of; what they leave out is undefined, and so never sent. */
+/** The part of a spec that the options speak of, as a merge patch: undefined is never sent, and null removes. */
 export function specFrom(options: SpecOptions, defaultPercent?: number): object {
-  const { canary, shadow, cpu, memory, nodeSelector, replicas } = options;
-  const percent = options.percent ?? (canary === undefined ? undefined : defaultPercent);
+  const { shadow, cpu, memory, nodeSelector, replicas } = options;
   return {
     model: options.model,
-    canary: canary === undefined && percent === undefined ? undefined : { model: canary, percent },
+    canary: canaryFrom(options, defaultPercent),
+    log: logFrom(options),
     shadow: shadow === undefined ? undefined : { model: shadow },
     minReplicas: replicas ?? options.min,
     maxReplicas: replicas ?? options.max,

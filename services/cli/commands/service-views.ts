@@ -1,8 +1,14 @@
 import { parseReference } from '../../../shared/catalog/names.ts';
 import type { ColumnDrift, ModelTraffic } from '../../../shared/model/drift/index.ts';
 import type { TrafficReport } from '../../../shared/runtime/serving/reports.ts';
-import { replicaRange } from '../../../shared/runtime/serving/spec.ts';
-import { describeModels, findCondition, progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
+import { type LogSpec, replicaRange } from '../../../shared/runtime/serving/spec.ts';
+import {
+  describeCanary,
+  describeModels,
+  findCondition,
+  progressOf,
+  type Service,
+} from '../../../shared/runtime/serving/status.ts';
 import { formatTable } from '../output.ts';
 
 const COLUMNS_SHOWN = 10;
@@ -22,7 +28,11 @@ export function describeServices(items: Service[]): string {
     const models = serving ? describeModels(serving) : '-';
     return [service.name, service.spec.model, models, stateOf(service), `${readyReplicas}/${replicas}`, url];
   });
-  const notes = items.flatMap(({ name, status }) => (status.notes ?? []).map((note) => `\n${name}: ${note}`));
+  const notes = items.flatMap(({ name, status }) =>
+    [...(status.notes ?? []), ...(status.canary ? [describeCanary(status.canary)] : [])].map(
+      (note) => `\n${name}: ${note}`,
+    ),
+  );
   return formatTable([['NAME', 'MODEL', 'SERVING', 'STATE', 'READY', 'URL'], ...rows]) + notes.join('');
 }
 
@@ -45,7 +55,12 @@ export function describeChange(service: Service): string {
     return `Asked for the change. \`foresail service show ${name}\` says how far it is.${describeFollowing(service)}`;
   }
   const replicas = status.readyReplicas === 1 ? '1 replica' : `${status.readyReplicas} replicas`;
-  return `${name} serves ${describeModels(status.serving)} on ${replicas} at ${status.url}/score${describeFollowing(service)}`;
+  return `${name} serves ${describeModels(status.serving)} on ${replicas} at ${status.url}/score${describeFollowing(service)}${status.canary ? `\n${describeCanary(status.canary)}` : ''}`;
+}
+
+function describeLog({ percent = 100, omit = [], retentionDays }: LogSpec): string {
+  const without = omit.length > 0 ? `, without ${omit.join(', ')}` : '';
+  return `${percent}% of requests${without}, kept ${retentionDays ? `for ${retentionDays} days` : 'for good'}`;
 }
 
 function describeState(service: Service): string {
@@ -57,7 +72,9 @@ function describeState(service: Service): string {
     ['State', `${stateOf(service)}: ${progressOf(service).message}`],
     ['URL', status.url && `${status.url}/score`],
     ['Model', spec.model],
-    ['Canary', spec.canary && `${spec.canary.model} at ${spec.canary.percent}%`],
+    ['Canary', spec.canary && `${spec.canary.model} ${spec.canary.auto ? 'in steps' : `at ${spec.canary.percent}%`}`],
+    ['Rollout', status.canary && describeCanary(status.canary)],
+    ['Log', spec.log && describeLog(spec.log)],
     ['Shadow', spec.shadow?.model],
     ['Serving', status.serving && describeModels(status.serving)],
     ...(status.notes ?? []).map((note) => ['Note', note]),

@@ -1,6 +1,14 @@
 import { type Command, Option } from 'commander';
 import { wholeNumber } from '../arguments.ts';
-import { withModelOptions, withPodOptions, withScaleOptions, withWaitOptions } from './service-options.ts';
+import { withOutcomesOptions } from '../jobs/outcomes-spec.ts';
+import {
+  withCanaryOptions,
+  withLogOptions,
+  withModelOptions,
+  withPodOptions,
+  withScaleOptions,
+  withWaitOptions,
+} from './service-options.ts';
 
 type Actions = typeof import('./service-actions.ts');
 
@@ -13,12 +21,10 @@ function registerChanges(service: Command): void {
   const changing = (usage: string, description: string, name: keyof Actions): Command =>
     withWaitOptions(service.command(usage).description(description).action(action(name)));
 
-  withPodOptions(
-    withScaleOptions(withModelOptions(changing('create <name> [model]', 'Serve a model behind a key', 'create'))),
-  );
-  withPodOptions(
-    withScaleOptions(withModelOptions(changing('update <name>', "Change a service's models or settings", 'update'))),
-  );
+  const specOptions = [withModelOptions, withCanaryOptions, withLogOptions, withScaleOptions, withPodOptions];
+  const creating = changing('create <name> [model]', 'Serve a model behind a key', 'create');
+  const updating = changing('update <name>', "Change a service's models or settings", 'update');
+  for (const command of [creating, updating]) for (const add of specOptions) add(command);
   withScaleOptions(changing('scale <name>', 'Change how many replicas a service has', 'update'));
   changing('rollback <name>', 'Go back to the version that was served before', 'rollback');
   changing('promote <name>', 'Make the canary, or else the shadow, the main model', 'promote').option(
@@ -53,5 +59,18 @@ export function register(program: Command): void {
         .default('primary'),
     )
     .action(async (name, input, options) => (await import('./service-score.ts')).score(name, input, options));
+  withOutcomesOptions(service.command('outcomes <name> <file>'))
+    .description("Join true results to a service's logged predictions, and measure each model on them")
+    .action(async (name, file, options) => (await import('./service-outcomes.ts')).outcomes(name, file, options));
+  service
+    .command('quality <name>')
+    .description("Show each model's metrics on the outcomes joined so far, by day")
+    .action(async (name, options) => (await import('./service-outcomes.ts')).quality(name, options));
+  service
+    .command('erase <name> [values...]')
+    .description('Remove the logged predictions and outcomes that have one of these values')
+    .option('--key <field>', 'the field that holds them')
+    .addOption(new Option('--all', "all of the service's, even if it has been deleted").conflicts('key'))
+    .action(async (name, values, options) => (await import('./service-outcomes.ts')).erase(name, values, options));
   service.command('delete <name>').description('Delete a service and its keys').action(action('remove'));
 }

@@ -4,6 +4,7 @@ import type { JobTemplate, Trigger, TriggerSpec } from '../../../shared/catalog/
 import type { Page } from '../../../shared/catalog/types.ts';
 import { wholeNumber } from '../arguments.ts';
 import { type ImportJobOptions, importTemplate, withImportJobOptions } from '../jobs/import-spec.ts';
+import { type OutcomesOptions, outcomesTemplate, withOutcomesOptions } from '../jobs/outcomes-spec.ts';
 import { absolute, type PredictJobOptions, predictTemplate, trainSpec, withPredictJobOptions } from '../jobs/specs.ts';
 import { describeTriggers } from '../jobs/views.ts';
 import { type OutputOptions, printResult } from '../output.ts';
@@ -69,6 +70,13 @@ export function register(program: Command): void {
         { ...importTemplate(source ?? options.watch, options), source: source && absolute(source) },
         options,
       ),
+    );
+  withOutcomesOptions(withWhenOptions(creating.command('outcomes')))
+    .description("Join true results to a service's logged predictions each time")
+    .argument('<service>', 'the service that logged them')
+    .argument('[input]', 'the true results (default: the blob that appeared or changed)')
+    .action(async (name: string, service: string, input: string | undefined, options: OutcomesOptions & WhenOptions) =>
+      create(name, { ...(await outcomesTemplate(service, options)), input: input && absolute(input) }, options),
     );
   withListOptions(trigger.command('list'))
     .description('List triggers')

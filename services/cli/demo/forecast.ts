@@ -10,21 +10,26 @@ export interface Forecast {
   predictions: Prediction[];
 }
 
+/** Throws unless the scorer answers, or with no key, refuses. */
+export async function postRecords(
+  url: string,
+  records: readonly object[],
+  key?: string,
+): Promise<{ status: number; text: string }> {
+  const response = await fetch(`${url}/score`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
+    body: JSON.stringify(records),
+  });
+  const [status, text, expected] = [response.status, await response.text(), key ? 200 : 401];
+  if (status === expected) return { status, text };
+  throw new ForesailError('unavailable', 'demo_failed', `The scorer answered ${status}, not ${expected}: ${text}`);
+}
+
 /** Asks a live scorer twice, as any client would: without the key, then with it. */
 export async function requestForecast(url: string, key: string, records: readonly object[]): Promise<Forecast> {
-  async function post(expected: number, headers: Record<string, string>): Promise<{ status: number; text: string }> {
-    const response = await fetch(`${url}/score`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', ...headers },
-      body: JSON.stringify(records),
-    });
-    const { status } = response;
-    const text = await response.text();
-    if (status === expected) return { status, text };
-    throw new ForesailError('unavailable', 'demo_failed', `The scorer answered ${status}, not ${expected}: ${text}`);
-  }
-  const refusal = await post(401, {});
-  const { classes, predictions } = JSON.parse((await post(200, { authorization: `Bearer ${key}` })).text) as Forecast;
+  const refusal = await postRecords(url, records);
+  const { classes, predictions } = JSON.parse((await postRecords(url, records, key)).text) as Forecast;
   return { statusWithoutKey: refusal.status, classes, predictions };
 }
 

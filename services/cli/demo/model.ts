@@ -20,7 +20,7 @@ export interface DemoModel extends TrainOutcome {
   pipeline: Pipeline;
   /** The model's inputs for one server's next 48 hours, made from its history. */
   records: Record<string, unknown>[];
-  /** The same for every server's last hours, which the model was not trained on. */
+  /** The same for every server's last hours, which the model was not trained on, with the true `load`. */
   recent: Record<string, unknown>[];
 }
 
@@ -36,12 +36,12 @@ export async function trainDemoModel(
   const store = openStore(join(folder, 'prepared'));
   const outcome = await train(pipeline, { catalog, store, progress, signal });
   const columns = (await catalog.getManifest(outcome.result.manifest)).inputs.map((field) => field.name);
-  const rows = (clauses: string): Promise<Record<string, unknown>[]> =>
-    preparedRecords(pipeline, { columns, clauses }, store);
+  const rows = (clauses: string, label?: string): Promise<Record<string, unknown>[]> =>
+    preparedRecords(pipeline, { columns, clauses, label }, store);
   return {
     ...outcome,
     pipeline,
     records: await rows(`WHERE peakLoad IS NULL AND ServerIP = '${DEMO_SERVER}' ORDER BY hourStart`),
-    recent: await rows(`WHERE peakLoad IS NOT NULL ORDER BY hourStart DESC LIMIT ${RECENT_ROWS}`),
+    recent: await rows(`WHERE peakLoad IS NOT NULL ORDER BY hourStart DESC LIMIT ${RECENT_ROWS}`, 'load'),
   };
 }

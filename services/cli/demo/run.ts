@@ -7,10 +7,12 @@ import { StoreCatalog } from '../../../shared/catalog/index.ts';
 import { openStore, type Store } from '../../../shared/store/index.ts';
 import { interruptible } from '../interruption.ts';
 import { type OutputOptions, printResult } from '../output.ts';
+import { describeQuality } from '../quality-views.ts';
 import { describeTraining } from '../training-summary.ts';
 import { formatForecast, requestForecast } from './forecast.ts';
 import { type Host, hostInProcess, hostInRegistry, type Ports } from './hosts.ts';
 import { DEMO_SERVER, trainDemoModel } from './model.ts';
+import { measureLive } from './outcomes.ts';
 
 export interface DemoOptions extends OutputOptions, Ports {
   keep?: boolean;
@@ -52,11 +54,13 @@ async function showDemo(options: DemoOptions, scratch: string, signal: AbortSign
 
   progress('Starting a scorer');
   const host = await (options.keep
-    ? hostInRegistry(store.location, trained, options, signal)
-    : hostInProcess(catalog, trained, options));
+    ? hostInRegistry(store, trained, options, signal)
+    : hostInProcess(catalog, trained, options, scratch));
   try {
     const { url, key, registry } = host;
     const forecast = await requestForecast(url, key, records);
+    progress('Joining true loads to logged forecasts');
+    const { data: _, ...live } = await measureLive(host, catalog, trained, scratch);
     const request = join(scratch, 'request.json');
     await writeFile(request, JSON.stringify(records));
     const kept = registry && {
@@ -68,12 +72,14 @@ async function showDemo(options: DemoOptions, scratch: string, signal: AbortSign
     };
     printResult(
       options,
-      { ...result, baselines: report?.baselines, store: store.location, url, ...forecast, ...kept },
+      { ...result, baselines: report?.baselines, store: store.location, url, ...forecast, live, ...kept },
       () =>
         [
           `\n${describeTraining(trained)}`,
           `POST ${url}/score without the key: ${forecast.statusWithoutKey}\nWith the key, the load of ${DEMO_SERVER} for the next ${records.length} hours:`,
           formatForecast(forecast),
+          'The scorer logged its forecasts for the last hours. Joined to their true load:',
+          describeQuality(live),
           nextSteps(host, result.model, request),
         ].join('\n\n'),
     );
@@ -83,7 +89,7 @@ async function showDemo(options: DemoOptions, scratch: string, signal: AbortSign
   }
 }
 
-/** The whole workload forecast: raw rows, features, forest, version, live scorer, and a request with and without the key. */
+/** The whole workload forecast: raw rows, features, forest, version, live scorer, and live accuracy. */
 export function runDemo(options: DemoOptions): Promise<void> {
   return interruptible(options.json === true, async (signal) => {
     const scratch = await mkdtemp(join(tmpdir(), 'foresail-demo-'));

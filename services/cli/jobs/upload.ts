@@ -4,7 +4,7 @@ import { sha256 } from '../../../shared/base/hash.ts';
 import type { Progress } from '../../../shared/base/progress.ts';
 import { isLoopback } from '../../../shared/base/proxy.ts';
 import { apiPath, type RegistryClient } from '../../../shared/catalog/client/index.ts';
-import type { Job, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
+import type { Job, JobSpec, TrainSpec } from '../../../shared/catalog/jobs/types.ts';
 import { UPLOAD_BLOCK_BYTES, UPLOAD_SCHEME, type UploadListing } from '../../../shared/catalog/jobs/uploads.ts';
 import { isRemote } from '../../../shared/store/index.ts';
 import { deltaLogsOf } from '../../../shared/table/lake/delta-export.ts';
@@ -56,21 +56,31 @@ async function upload(registry: RegistryClient, path: string, { progress, signal
   return UPLOAD_SCHEME + (await sendBlock(registry, Buffer.from(JSON.stringify(listing))));
 }
 
-/** Submits a training, first uploading data that is on this machine's disk if the job will not run here. */
-export async function submitTraining(client: JobClient, spec: TrainSpec, sending: Sending): Promise<Job> {
-  const { pipeline } = spec;
-  const testData = pipeline.split?.testData;
-  if ([pipeline.data.path, testData ?? []].flat().every(isRemote) || isLoopback(client.registry.url)) {
+/** Submits a job, first uploading those of its `paths` that are on this machine's disk if it will not run here. */
+export async function submitWithData(
+  client: JobClient,
+  paths: string[],
+  specFor: (paths: string[]) => JobSpec,
+  sending: Sending,
+): Promise<Job> {
+  if (paths.every(isRemote) || isLoopback(client.registry.url)) {
     try {
-      return await client.submit(spec, sending.idempotencyKey);
+      return await client.submit(specFor(paths), sending.idempotencyKey);
     } catch (error) {
       // A forwarded port makes a cluster look nearby.
       if (!hasCode(error, 'local_path')) throw error;
     }
   }
-  const reachable = async (path: string): Promise<string> =>
-    isRemote(path) ? path : upload(client.registry, path, sending);
-  const data = { ...pipeline.data, path: await reachable(pipeline.data.path) };
-  const split = testData ? { ...pipeline.split, testData: await reachable(testData) } : pipeline.split;
-  return client.submit({ ...spec, pipeline: { ...pipeline, data, split } }, sending.idempotencyKey);
+  const reachable: string[] = [];
+  for (const path of paths) reachable.push(isRemote(path) ? path : await upload(client.registry, path, sending));
+  return client.submit(specFor(reachable), sending.idempotencyKey);
+}
+
+export function submitTraining(client: JobClient, spec: TrainSpec, sending: Sending): Promise<Job> {
+  const { pipeline } = spec;
+  const specFor = ([path, testData]: string[]): TrainSpec => {
+    const split = testData ? { ...pipeline.split, testData } : pipeline.split;
+    return { ...spec, pipeline: { ...pipeline, data: { ...pipeline.data, path }, split } };
+  };
+  return submitWithData(client, [pipeline.data.path, pipeline.split?.testData ?? []].flat(), specFor, sending);
 }

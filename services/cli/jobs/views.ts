@@ -6,6 +6,7 @@ const time = (iso?: string): string => (iso ? shortTime(iso) : '');
 
 function subject(spec: JobTemplate): string {
   if (spec.kind === 'train') return `train ${spec.pipeline.name}`;
+  if (spec.kind === 'outcomes') return `outcomes of ${spec.service}`;
   if (spec.kind === 'import') return `import ${spec.name}`;
   const [first, ...others] = spec.models;
   return `predict ${first}${others.length > 0 ? ` and ${others.length} more` : ''}`;
@@ -17,6 +18,7 @@ function state({ status, cancelRequestedAt }: Job): string {
 
 function outcome({ result, error }: Job): string {
   if (!result) return error?.code ?? '';
+  if ('matched' in result) return `${result.matched} matched, ${result.unmatched} unmatched`;
   if (!('rows' in result)) return result.model + (result.alias ? `, now ${result.alias}` : '');
   if ('run' in result) return result.model + (result.promotion?.moved ? `, now ${result.promotion.alias}` : '');
   return `${result.rows.out.toLocaleString('en-US')} rows out, ${result.rows.rejected.toLocaleString('en-US')} rejected`;
@@ -45,6 +47,7 @@ function resultFacts({ result }: Job): unknown[][] {
     ];
   }
   const models = result.models.map(({ model, metrics }) => ['Metrics', metrics && `${model}: ${measured(metrics)}`]);
+  if ('matched' in result) return [...models, ...result.warnings.map((warning) => ['Note', warning])];
   return [['Output', result.output], ['Rejected', result.rejected], ['Summary', result.summary], ...models];
 }
 

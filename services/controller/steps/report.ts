@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CoreV1Event } from '@kubernetes/client-node';
 import { KINDS, type ScoringService, typeOf } from '../../../shared/runtime/kubernetes/index.ts';
-import { findCondition, type ServiceStatus } from '../../../shared/runtime/serving/status.ts';
+import { describeCanary, findCondition, type ServiceStatus } from '../../../shared/runtime/serving/status.ts';
 import type { Context } from '../context.ts';
 
 type Notice = Pick<CoreV1Event, 'type' | 'reason' | 'message'>;
@@ -18,6 +18,15 @@ export function noticesFor(before: ServiceStatus | undefined, after: ServiceStat
     const changed =
       old?.reason !== reason || (normal ? retargeted : before?.observedGeneration !== after.observedGeneration);
     if (changed) notices.set(reason, { type: normal ? 'Normal' : 'Warning', reason, message });
+  }
+  const [old, current] = [before?.canary, after.canary];
+  if (current && (['model', 'phase', 'percent'] as const).some((field) => old?.[field] !== current[field])) {
+    const reason = `Canary${current.phase}`;
+    notices.set(reason, {
+      type: current.phase === 'Aborted' ? 'Warning' : 'Normal',
+      reason,
+      message: describeCanary(current),
+    });
   }
   return [...notices.values()];
 }

@@ -1,5 +1,5 @@
 import type { V1Deployment } from '@kubernetes/client-node';
-import type { ScoringService } from '../../../shared/runtime/kubernetes/index.ts';
+import { readyReplicas, type ScoringService } from '../../../shared/runtime/kubernetes/index.ts';
 import type { Resolution } from '../../../shared/runtime/serving/summarize.ts';
 import type { Context } from '../context.ts';
 import { annotatedModels } from '../objects/deployment.ts';
@@ -16,7 +16,14 @@ export function resolveModels(
 ): Promise<Resolution> {
   const resolved = service.status?.resolved ?? annotatedModels(deployment?.spec?.template.metadata);
   const status = { ...service.status, resolved };
-  return context.resolver.resolveOrKeep(holder(context, service.metadata.name), service.spec, status);
+  const { name } = service.metadata;
+  const replicas = () => readyReplicas(context.cluster, name);
+  return context.resolver.resolveOrKeep(
+    { service: name, holder: holder(context, name) },
+    service.spec,
+    status,
+    replicas,
+  );
 }
 
 /** Lets a deleted service's models be deleted too. */

@@ -25,6 +25,10 @@ function faultOf({ schedule, timeZone, watch, intervalSeconds, existing, job }: 
   }
   if (job.kind === 'import')
     return schedule && job.source === undefined ? 'a scheduled import needs a "source".' : undefined;
+  if (job.kind === 'outcomes') {
+    if (job.input === undefined) return schedule && 'scheduled outcomes need an "input".';
+    return isUpload(job.input) ? 'an upload is not kept for good, so put the data in blob storage.' : undefined;
+  }
   if (job.kind === 'train') {
     return dataPathsOf(job).some(([, path]) => isUpload(path))
       ? 'an upload is not kept for good, so put the data in blob storage.'

@@ -33,6 +33,13 @@ export function mergePatch(target: unknown, patch: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
+/** The spec with a canary's own promotion written into it, which is where any change of models starts from. */
+export function settled({ spec, status: { promoted, canary } }: Service): ServiceSpec {
+  if (!promoted || !spec.canary?.auto) return spec;
+  const { canary: _, ...rest } = spec;
+  return { ...(canary?.phase === 'Promoted' ? rest : spec), model: promoted.name };
+}
+
 function refuse(code: string, message: string): ForesailError {
   return new ForesailError('conflict', code, message);
 }
@@ -45,13 +52,14 @@ export function rolledBack(service: Service, wanted: string | undefined): Servic
   const [current, previous] = service.status.history ?? [];
   const target = current && wanted !== current.name ? current : previous;
   if (!target) throw refuse('nothing_to_roll_back', `The service "${service.name}" has served no earlier model.`);
-  return { ...service.spec, model: target.name };
+  return { ...settled(service), model: target.name };
 }
 
 /** The version that was on trial is pinned, even if the alias that named it moves at this moment. */
 export function promoted(service: Service, which?: Candidate): ServiceSpec {
+  if (which !== 'shadow' && service.status.canary?.phase === 'Promoted') return settled(service);
   const role = which ?? (service.spec.canary ? 'canary' : 'shadow');
-  const { [role]: candidate, ...rest } = service.spec;
+  const { [role]: candidate, ...rest } = settled(service);
   if (!candidate) {
     throw refuse('no_candidate', `The service "${service.name}" has no ${which ?? 'canary or shadow'} to promote.`);
   }
@@ -64,7 +72,9 @@ export function promoted(service: Service, which?: Candidate): ServiceSpec {
 }
 
 /** Without `which`, drops both candidates. */
-export function aborted({ name, spec }: Service, which?: Candidate): ServiceSpec {
+export function aborted(service: Service, which?: Candidate): ServiceSpec {
+  const { name } = service;
+  const spec = settled(service);
   const roles = which ? [which] : (['canary', 'shadow'] as const);
   if (!roles.some((role) => spec[role])) {
     throw refuse('no_candidate', `The service "${name}" has no ${roles.join(' or ')} to abort.`);

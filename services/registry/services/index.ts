@@ -1,10 +1,12 @@
 import type { StoreCatalog, VersionUsers } from '../../../shared/catalog/index.ts';
+import { openPredictionLog } from '../../../shared/catalog/predictions/layout.ts';
 import type { Logger } from '../../../shared/runtime/http/index.ts';
 import type { Cluster } from '../../../shared/runtime/kubernetes/index.ts';
 import { ModelResolver } from '../../../shared/runtime/serving/resolver.ts';
 import type { Route } from '../route.ts';
 import { KubernetesRuntime } from './kubernetes-runtime.ts';
 import { LocalRuntime } from './local/local-runtime.ts';
+import { predictionRoutes, startRetention } from './predictions.ts';
 import { serviceRoutes } from './routes.ts';
 import type { ServiceRuntime } from './runtime.ts';
 import { Services } from './services.ts';
@@ -18,19 +20,22 @@ export interface ServiceApi {
 }
 
 /** Scorers inherit storage settings and limits, but no token, key or model that was meant for another command. */
-const WITHHELD = /^FORESAIL_(?!STORE_|AZURE_|LOG_LEVEL$|MAX_|REQUEST_TIMEOUT_)/;
+const WITHHELD = /^FORESAIL_(?!STORE_|AZURE_|LOG_LEVEL$|PREDICTION_LOG(_CONNECTION_STRING)?$|MAX_|REQUEST_TIMEOUT_)/;
 
-function apiOver(runtime: ServiceRuntime, resolver: ModelResolver): ServiceApi {
+function apiOver(runtime: ServiceRuntime, resolver: ModelResolver, env: NodeJS.ProcessEnv, log: Logger): ServiceApi {
+  const { store } = resolver.catalog;
+  const stores = { store, log: openPredictionLog(env, store) };
+  const retention = startRetention(runtime, stores, log);
   const services = new Services(runtime, resolver);
   return {
-    routes: serviceRoutes(services),
+    routes: [...serviceRoutes(services), ...predictionRoutes(stores)],
     versionUsers: (version) => services.naming(version),
-    close: () => runtime.close(),
+    close: () => retention.stop().then(() => runtime.close()),
   };
 }
 
-export function kubernetesServices(catalog: StoreCatalog, cluster: Cluster): ServiceApi {
-  return apiOver(new KubernetesRuntime(cluster), new ModelResolver(catalog));
+export function kubernetesServices(catalog: StoreCatalog, cluster: Cluster, log: Logger): ServiceApi {
+  return apiOver(new KubernetesRuntime(cluster), new ModelResolver(catalog), process.env, log);
 }
 
 /** Services as child processes. Those in the store are brought back, each on its own port of `host`. */
@@ -42,5 +47,5 @@ export async function localServices(
   const inherited = Object.fromEntries(Object.entries(env).filter(([name]) => !WITHHELD.test(name)));
   const runtime = new LocalRuntime({ resolver, host, log, env: { ...inherited, FORESAIL_STORE: catalog.location } });
   await runtime.start();
-  return apiOver(runtime, resolver);
+  return apiOver(runtime, resolver, env, log);
 }

@@ -1,21 +1,20 @@
-import type { V1Pod, V1Secret } from '@kubernetes/client-node';
+import type { V1Secret } from '@kubernetes/client-node';
 import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import {
   type Cluster,
   clusterUrl,
   isKind,
-  isPodReady,
   KINDS,
   keySecretName,
-  SCORER_PORTS,
+  readyReplicas,
   type ScoringService,
-  SERVICE_LABEL,
   typeOf,
 } from '../../../shared/runtime/kubernetes/index.ts';
 import type { KeyName, Keys } from '../../../shared/runtime/serving/keys.ts';
+import type { ReplicaAddress } from '../../../shared/runtime/serving/replica-stats.ts';
 import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
 import type { Service } from '../../../shared/runtime/serving/status.ts';
-import { type ReplicaAddress, type ServiceRuntime, serviceExists, serviceNotFound } from './runtime.ts';
+import { type ServiceRuntime, serviceExists, serviceNotFound } from './runtime.ts';
 
 /** The controller writes the status often during a rollout, and each write makes an update start over. */
 const MAX_ATTEMPTS = 10;
@@ -81,13 +80,8 @@ export class KubernetesRuntime implements ServiceRuntime {
     await this.cluster.merge<V1Secret>(KINDS.secret, keySecretName(name), { stringData: { [key]: value } });
   }
 
-  async replicas(name: string): Promise<ReplicaAddress[]> {
-    const pods = await this.cluster.list<V1Pod>(KINDS.pod, `${SERVICE_LABEL}=${name}`);
-    return pods.filter(isPodReady).map(({ metadata, status }) => {
-      const host = status?.podIP?.includes(':') ? `[${status.podIP}]` : status?.podIP;
-      const at = (port: number): string => `http://${host}:${port}`;
-      return { name: metadata?.name ?? '', url: at(SCORER_PORTS.http), metricsUrl: at(SCORER_PORTS.metrics) };
-    });
+  replicas(name: string): Promise<ReplicaAddress[]> {
+    return readyReplicas(this.cluster, name);
   }
 
   innerUrl({ name }: Service): string {

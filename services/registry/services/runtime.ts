@@ -1,14 +1,8 @@
 import { ForesailError } from '../../../shared/base/errors.ts';
 import type { KeyName, Keys } from '../../../shared/runtime/serving/keys.ts';
+import type { ReplicaAddress } from '../../../shared/runtime/serving/replica-stats.ts';
 import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
 import type { Service } from '../../../shared/runtime/serving/status.ts';
-
-/** A ready scorer, as the registry reaches it. */
-export interface ReplicaAddress {
-  name: string;
-  url: string;
-  metricsUrl: string;
-}
 
 /** Where services run. Specs arrive checked; a name that is not a service throws `serviceNotFound`. */
 export interface ServiceRuntime {

@@ -7,7 +7,7 @@ import type { InputsReport } from '../../../shared/runtime/serving/reports.ts';
 import type { ModelResolver } from '../../../shared/runtime/serving/resolver.ts';
 import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
 import type { Service } from '../../../shared/runtime/serving/status.ts';
-import { aborted, type Candidate, checkSpec, mergePatch, promoted, rolledBack } from './changes.ts';
+import { aborted, type Candidate, checkSpec, mergePatch, promoted, rolledBack, settled } from './changes.ts';
 import { countPendingReplicas } from './replicas.ts';
 import type { ServiceRuntime } from './runtime.ts';
 
@@ -30,12 +30,15 @@ export class Services {
   }
 
   update(name: string, patch: unknown): Promise<Service> {
-    return this.change(name, ({ spec }) => checkSpec(mergePatch(spec, patch)));
+    const changesModels = Object.keys(patch ?? {}).some((field) => field === 'model' || field === 'canary');
+    return this.change(name, (service) =>
+      checkSpec(mergePatch(changesModels ? settled(service) : service.spec, patch)),
+    );
   }
 
   rollBack(name: string): Promise<Service> {
     return this.change(name, async (service) => {
-      const wanted = await this.resolver.lookUp({ model: service.spec.model }, service.status).catch((error) => {
+      const wanted = await this.resolver.lookUp({ model: settled(service).model }, service.status).catch((error) => {
         if (error instanceof ForesailError && error.kind !== 'unavailable') return undefined;
         throw error;
       });

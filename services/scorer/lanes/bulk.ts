@@ -11,19 +11,21 @@ import {
   type ShadowOutcome,
 } from '../engine.ts';
 import { transferable } from '../heap.ts';
+import type { LogLines } from '../prediction-log/lines.ts';
 import type { TallyCounts } from '../tally.ts';
 import { Backlog } from './backlog.ts';
-import type { Lane, ShadowObserver } from './lane.ts';
+import type { Lane, LaneObserver } from './lane.ts';
 
 export interface BulkRequest {
   task: ScoringTask;
   withShadow: boolean;
 }
 
-/** The worker sends a reply, and afterwards the shadow's outcome if it was asked for. */
+/** The worker sends a reply, then the lines for the log, then the shadow's outcome, where those were asked for. */
 export interface BulkResponse {
   reply?: Reply;
   ms?: number;
+  lines?: LogLines;
   shadow?: ShadowOutcome;
   tallies: TallyCounts[];
 }
@@ -39,6 +41,8 @@ const PATIENCE = 4;
 
 /** Bodies waiting here may add up to this many of the largest allowed. */
 const MAX_WAITING_BODIES = 4;
+
+const CLOSE_LIMIT_MS = 2000;
 
 /** Text seldom inflates further than this, and deflate does not say how far it will. */
 const USUAL_INFLATION = 20;
@@ -62,7 +66,7 @@ export class BulkLane implements Lane {
   constructor(
     private readonly setup: EngineSetup,
     private readonly engine: Engine,
-    private readonly observeShadow: ShadowObserver,
+    private readonly observer: LaneObserver,
     private readonly log: Logger,
   ) {}
 
@@ -79,8 +83,15 @@ export class BulkLane implements Lane {
     this.sendNext(true);
   }
 
+  /** The thread ends itself, once it has handed over the lines of every request that it answered. */
   async close(): Promise<void> {
-    await this.worker?.removeAllListeners('exit').terminate();
+    const worker = this.worker?.removeAllListeners('exit');
+    this.worker = undefined;
+    if (!worker) return;
+    worker.postMessage(undefined);
+    const limit = setTimeout(() => void worker.terminate(), CLOSE_LIMIT_MS);
+    await new Promise((resolve) => worker.once('exit', resolve));
+    clearTimeout(limit);
   }
 
   /** A request gets its shadow only if it found the lane idle. */
@@ -102,16 +113,17 @@ export class BulkLane implements Lane {
     this.backlog.finish(running.size, ms);
     this.waitingBytes -= running.size;
     running.done(reply);
-    if (this.engine.shadow && reply.status === 200 && !running.withShadow) this.observeShadow(undefined);
+    if (this.engine.shadow && reply.status === 200 && !running.withShadow) this.observer.shadow(undefined);
     this.sendNext(false);
   }
 
   private startWorker(): Worker {
     const worker = new Worker(builtPath('services/scorer/lanes/bulk.worker.js'), { workerData: this.setup });
-    worker.on('message', ({ reply, ms, shadow, tallies }: BulkResponse) => {
+    worker.on('message', ({ reply, ms, lines, shadow, tallies }: BulkResponse) => {
       for (const [at, counts] of tallies.entries()) this.engine.models[at].tally.absorb(counts);
       if (reply) this.finish(reply, ms);
-      else this.observeShadow(shadow);
+      else if (lines) this.observer.lines(lines);
+      else this.observer.shadow(shadow);
     });
     worker.on('error', (error) => this.log.error({ cause: messageOf(error) }, 'the thread for large requests failed'));
     worker.on('exit', () => {

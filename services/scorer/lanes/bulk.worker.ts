@@ -19,11 +19,14 @@ function send(result: Omit<BulkResponse, 'tallies'>, transfer: ArrayBuffer[] = [
   );
 }
 
-port.on('message', ({ task, withShadow }: BulkRequest) => {
+port.on('message', (request?: BulkRequest) => {
+  if (!request) return port.close();
+  const { task, withShadow } = request;
   const started = performance.now();
-  const { reply, shadow } = engine.answer({ ...task, body: asBuffer(task.body) });
+  const { reply, lines, shadow } = engine.answer({ ...task, body: asBuffer(task.body) });
   // Encoded here and handed over, so that the main thread never copies a large answer.
   const body = typeof reply.body === 'string' ? new TextEncoder().encode(reply.body) : new Uint8Array(reply.body);
   send({ reply: { ...reply, body }, ms: performance.now() - started }, [body.buffer]);
+  if (lines) send({ lines: lines() });
   if (shadow && withShadow) send({ shadow: shadow() });
 });

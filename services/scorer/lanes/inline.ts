@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import type { Answer, Engine, Reply, ScoringTask, ShadowOutcome } from '../engine.ts';
 import { release } from '../heap.ts';
 import { Backlog } from './backlog.ts';
-import type { Lane, ShadowObserver } from './lane.ts';
+import type { Lane, LaneObserver } from './lane.ts';
 
 /** The event loop gets a turn at least this often, so probes are answered however much work waits. */
 const SLICE_MS = 5;
@@ -28,7 +28,7 @@ export class InlineLane implements Lane {
   constructor(
     private readonly engine: Engine,
     private readonly maxQueueMs: number,
-    private readonly observeShadow: ShadowObserver,
+    private readonly observer: LaneObserver,
   ) {
     let last = performance.eventLoopUtilization();
     const sample = (): void => {
@@ -64,7 +64,7 @@ export class InlineLane implements Lane {
     // A shadow waits for a turn of the event loop that brought no new request.
     if (this.turnsToPass > 0) this.turnsToPass--;
     else if (this.tasks.length > 0) this.answerSome();
-    else this.observeShadow(this.shadows.shift()?.());
+    else this.observer.shadow(this.shadows.shift()?.());
     if (this.tasks.length + this.shadows.length > 0) this.schedule();
   };
 
@@ -80,8 +80,9 @@ export class InlineLane implements Lane {
       const { reply, shadow } = answers[at];
       taken[at].done(reply);
       if (shadow && !this.busy && this.shadows.length < SHADOW.mostWaiting) this.shadows.push(shadow);
-      else if (shadow) this.observeShadow(undefined);
+      else if (shadow) this.observer.shadow(undefined);
     }
+    for (const { lines } of answers) if (lines) this.observer.lines(lines());
     const each = (performance.now() - started) / taken.length;
     for (const { task } of taken) this.backlog.finish(task.body.length, each);
     if (this.tasks.length === 0) return;

@@ -1,4 +1,5 @@
 import type { Reply, ScoringTask, ShadowOutcome } from '../engine.ts';
+import type { LogLines } from '../prediction-log/lines.ts';
 
 /** A queue of scoring work. */
 export interface Lane {
@@ -8,5 +9,9 @@ export interface Lane {
   close(): Promise<void>;
 }
 
-/** Hears how the shadow fared on each answered request; undefined means that it was dropped. */
-export type ShadowObserver = (outcome: ShadowOutcome | undefined) => void;
+/** Hears what follows each answered request. */
+export interface LaneObserver {
+  /** Undefined means that the shadow sat it out. */
+  shadow(outcome: ShadowOutcome | undefined): void;
+  lines(lines: LogLines): void;
+}

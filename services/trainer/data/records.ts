@@ -9,12 +9,14 @@ export interface RecordQuery {
   columns: readonly string[];
   /** What follows `FROM the prepared rows`, such as a WHERE and an ORDER BY. */
   clauses: string;
+  /** Adds the pipeline's label under this name. It may use no derived column. */
+  label?: string;
 }
 
 /** A few of a pipeline's prepared rows as JSON records. Given the store that training used, nothing is prepared again. */
 export async function preparedRecords(
   pipeline: Pipeline,
-  { columns, clauses }: RecordQuery,
+  { columns, clauses, label }: RecordQuery,
   store?: Store,
 ): Promise<Record<string, unknown>[]> {
   const source = await resolveSource(pipeline.data.path);
@@ -22,7 +24,8 @@ export async function preparedRecords(
   try {
     const wanted = await wantedColumns(session, pipeline, columns);
     const { relation } = await openPrepared(session, pipeline, source, wanted, store);
-    const frame = await readFrame(session, `SELECT ${columns.map(identifier).join(', ')} FROM ${relation} ${clauses}`);
+    const selected = [...columns.map(identifier), ...(label ? [`${pipeline.label} AS ${identifier(label)}`] : [])];
+    const frame = await readFrame(session, `SELECT ${selected.join(', ')} FROM ${relation} ${clauses}`);
     return Array.from({ length: frame.rows }, (_, row) =>
       Object.fromEntries([...frame.columns].map(([name, column]) => [name, cellValue(column, row)])),
     );

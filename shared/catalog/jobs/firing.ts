@@ -32,6 +32,7 @@ export function outputMatcher(job: JobTemplate): (location: string) => boolean {
 
 function specFor({ job }: Trigger, file?: SourceFile): JobSpec {
   if (job.kind === 'train') return job;
+  if (job.kind === 'outcomes') return { ...job, input: job.input ?? file?.location ?? '' };
   if (job.kind === 'import') return { ...job, source: job.source ?? file?.location ?? '' };
   const values: Record<string, string> = {
     name: file?.name.replace(/\.[^./]+(\.gz)?$/i, '') ?? '',
@@ -63,6 +64,7 @@ async function inputFor({ job }: Trigger, file?: SourceFile): Promise<Source> {
 
 function targetOf(spec: JobSpec): string {
   if (spec.kind === 'train') return spec.pipeline.name;
+  if (spec.kind === 'outcomes') return spec.service;
   return spec.kind === 'import' ? spec.name : spec.out;
 }
 

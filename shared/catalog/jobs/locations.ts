@@ -5,12 +5,14 @@ import { canonicalLocation, isRemote, REMOTE_FORMS, type Store } from '../../sto
 export const LOCAL_RUNTIME = 'local';
 /** The one folder of a store that is the user's, for those whose credential covers a single container. */
 const DATA_FOLDER = 'data/';
+/** Predictions joined to their outcomes, which are there to be trained on. */
+const JOINED_ROWS = /^outcomes\/[^/]+\/joined\//;
 
 /** Whether this is one of the store's own records, which hold tokens and keys among other things. */
 export function belongsToStore(store: Store, location: string): boolean {
   const root = canonicalLocation(store.location).replace(/\/?$/, '/');
   const place = `${canonicalLocation(location)}/`;
-  return place.startsWith(root) && !place.startsWith(root + DATA_FOLDER);
+  return place.startsWith(root) && !place.startsWith(root + DATA_FOLDER) && !JOINED_ROWS.test(place.slice(root.length));
 }
 
 export function requireOutsideStore(store: Store, locations: readonly string[]): void {

@@ -86,6 +86,14 @@ const importOptions = {
   maxBytes: { type: 'integer', minimum: 1 },
 };
 
+const outcomes = {
+  kind: { const: 'outcomes' },
+  service: { type: 'string', pattern: '^[a-z][-a-z0-9]{0,49}$', 'x-expected': "a service's name" },
+  key: { ...listOf(filled), minItems: 1, uniqueItems: true },
+  label: filled,
+};
+const outcomesOptions = { time: filled, data: readSettingsSchema };
+
 function anyKind(title: string, ...others: JsonSchema[]): JsonSchema {
   return { title, type: 'object', discriminator: { propertyName: 'kind' }, oneOf: [train, ...others] };
 }
@@ -94,6 +102,7 @@ export const jobSpecSchema: JsonSchema = anyKind(
   'JobSpec',
   objectSchema({ ...batch, input: filled }, batchOptions),
   objectSchema({ ...importing, source: filled }, importOptions),
+  objectSchema({ ...outcomes, input: filled }, outcomesOptions),
 );
 
 export const jobSchema: JsonSchema = {
@@ -101,7 +110,7 @@ export const jobSchema: JsonSchema = {
   ...objectSchema(
     {
       id: jobIdSchema,
-      kind: { enum: ['train', 'predict', 'import'] },
+      kind: { enum: ['train', 'predict', 'import', 'outcomes'] },
       status: { enum: JOB_STATUSES },
       createdAt: time,
       runtime: text,
@@ -134,6 +143,7 @@ const trigger = {
     'JobTemplate',
     objectSchema(batch, { input: filled, ...batchOptions }),
     objectSchema(importing, { source: filled, ...importOptions }),
+    objectSchema(outcomes, { input: filled, ...outcomesOptions }),
   ),
 };
 const triggerOptions = {

@@ -39,6 +39,10 @@ export function checkSpec({ store, env }: JobStore, runtime: string, spec: JobTe
     for (const [setting, path] of dataPathsOf(spec)) if (!isUpload(path)) checkLocation(store, runtime, setting, path);
     return;
   }
+  if (spec.kind === 'outcomes') {
+    if (spec.input !== undefined && !isUpload(spec.input)) checkLocation(store, runtime, 'input', spec.input);
+    return;
+  }
   if (spec.kind === 'import') {
     for (const setting of ['source', 'base', 'sample', 'verify', 'profile'] as const) {
       const location = spec[setting];
@@ -57,7 +61,7 @@ export function checkSpec({ store, env }: JobStore, runtime: string, spec: JobTe
 }
 
 async function pin(store: Store, spec: JobSpec, { listInput }: Submission): Promise<BatchPlan | undefined> {
-  if (spec.kind === 'import') return undefined;
+  if (spec.kind === 'import' || spec.kind === 'outcomes') return undefined;
   if (spec.kind === 'train') {
     for (const [, path] of dataPathsOf(spec)) if (isUpload(path)) await readListing(store, path);
     return undefined;

@@ -3,11 +3,12 @@ import type { Scalar } from '../../model/frame/types.ts';
 import type { Gate } from '../../model/metrics/requirement.ts';
 import type { MetricName, Metrics } from '../../model/metrics/types.ts';
 import type { ReadSettings } from '../../table/settings.ts';
+import type { ModelQuality, QualityReport } from '../predictions/quality.ts';
 import type { VersionOrigin } from '../types.ts';
 
 export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];
-export type JobKind = 'train' | 'predict' | 'import';
+export type JobKind = 'train' | 'predict' | 'import' | 'outcomes';
 
 interface Limits {
   threads?: number;
@@ -78,7 +79,25 @@ export interface ImportSpec {
   maxBytes?: number;
 }
 
-export type JobSpec = TrainSpec | PredictSpec | ImportSpec;
+/** The options of `foresail service outcomes`. */
+export interface OutcomesSpec {
+  kind: 'outcomes';
+  service: string;
+  input: string;
+  /** Fields that the log and the file both have. */
+  key: string[];
+  label: string;
+  /** A logged field that says which day a prediction is for. */
+  time?: string;
+  data?: ReadSettings;
+}
+
+export type JobSpec = TrainSpec | PredictSpec | ImportSpec | OutcomesSpec;
+
+/** The service's quality report, less each model's days. */
+export interface OutcomesJobResult extends Omit<QualityReport, 'models'> {
+  models: Omit<ModelQuality, 'days'>[];
+}
 
 export interface ImportJobResult {
   model: string;
@@ -160,7 +179,7 @@ export interface Job {
   cancelRequestedAt?: string;
   /** The `foresail up` that is running it. `host` is a digest that is equal where process IDs mean the same. */
   owner?: { id: string; host: string; pid: number; heardAt: string };
-  result?: TrainJobResult | PredictJobResult | ImportJobResult;
+  result?: TrainJobResult | PredictJobResult | ImportJobResult | OutcomesJobResult;
   error?: JobError;
 }
 
@@ -169,7 +188,10 @@ export interface Job {
  * changed. `out` may hold `{name}` and `{time}`.
  */
 export type JobTemplate =
-  TrainSpec | (Omit<PredictSpec, 'input'> & { input?: string }) | (Omit<ImportSpec, 'source'> & { source?: string });
+  | TrainSpec
+  | (Omit<PredictSpec, 'input'> & { input?: string })
+  | (Omit<ImportSpec, 'source'> & { source?: string })
+  | (Omit<OutcomesSpec, 'input'> & { input?: string });
 
 /** Has either `schedule` or `watch`. */
 export interface TriggerSpec {

@@ -21,6 +21,8 @@ export interface ModelStats {
   inputs: (BinnedCounts & { name: string })[];
   prediction: BinnedCounts;
   unseen: { name: string; rows: number }[];
+  /** A regressor's latest predictions, null where it dropped the row. Only beside a canary, to compare the two. */
+  sample?: (number | null)[];
 }
 
 /** The document at /stats on a scorer's metrics port. */
@@ -47,6 +49,7 @@ function addModels(a: ModelStats, b: ModelStats): ModelStats {
         disagreed: a.shadow.disagreed + b.shadow.disagreed,
         dropped: a.shadow.dropped + b.shadow.dropped,
       },
+    sample: a.sample?.concat(b.sample ?? []),
     inputs: a.inputs.map((input, at) => addCounts(input, b.inputs[at])),
     prediction: addCounts(a.prediction, b.prediction),
     unseen: [...unseen].map(([name, rows]) => ({ name, rows })),

@@ -1,3 +1,4 @@
 export { type Chart, drawChart, seriesColor } from './chart.ts';
 export { boxChart, distributionChart, scatterChart } from './profile.ts';
+export { qualityChart } from './quality.ts';
 export { comparisonCharts, evaluationCharts, importanceChart, tuningChart } from './run.ts';

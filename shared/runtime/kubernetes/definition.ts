@@ -41,6 +41,7 @@ const COLUMNS = [
   { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
   { name: 'Serving', type: 'string', jsonPath: '.status.serving.model.name', priority: 1 },
   { name: 'Canary', type: 'string', jsonPath: '.status.serving.canary.name', priority: 1 },
+  { name: 'Phase', type: 'string', jsonPath: '.status.canary.phase', priority: 1 },
   { name: 'Shadow', type: 'string', jsonPath: '.status.serving.shadow.name', priority: 1 },
   { name: 'Message', type: 'string', jsonPath: `${READY}.message`, priority: 1 },
 ];

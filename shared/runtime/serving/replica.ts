@@ -2,14 +2,15 @@ import { type ScorerSettings, scorerEnvironment } from '../scorer-settings.ts';
 import { type ServiceSpec, workerCount } from './spec.ts';
 import type { PinnedModels } from './status.ts';
 
-type Place = Required<Pick<ScorerSettings, 'keysFolder' | 'host' | 'port' | 'metricsPort' | 'shutdownDelaySeconds'>>;
+type Place = Required<Pick<ScorerSettings, 'keysFolder' | 'host' | 'port' | 'metricsPort' | 'shutdownDelaySeconds'>> &
+  Pick<ScorerSettings, 'logFlushSeconds'>;
 
 /** A scorer's variables. They pin manifest IDs, so a replica that starts again later holds the same models. */
 export function replicaEnvironment(
   service: string,
   spec: ServiceSpec,
   { model, canary, shadow, inputOrder }: PinnedModels,
-  place: Place,
+  { logFlushSeconds, ...place }: Place,
 ): Record<string, string> {
   return scorerEnvironment({
     service,
@@ -22,6 +23,11 @@ export function replicaEnvironment(
     shadow: shadow?.manifest,
     shadowName: shadow?.name,
     allowedOrigins: spec.allowedOrigins,
+    ...(spec.log && {
+      logPercent: spec.log.percent ?? 100,
+      logOmit: spec.log.omit,
+      logFlushSeconds: spec.log.flushSeconds ?? logFlushSeconds,
+    }),
     workers: workerCount(spec),
     ...place,
   });

@@ -16,7 +16,8 @@ beforeAll(async () => {
 
 test('a canary can be turned down or dropped, but not up, while the main model is missing', async () => {
   const { models: resolved } = await resolver.resolve(trial);
-  const keep = (spec: object) => resolver.resolveOrKeep('service tips', { model: 'gone', ...spec }, { resolved });
+  const keep = (spec: object) =>
+    resolver.resolveOrKeep({ service: 'tips', holder: 'service tips' }, { model: 'gone', ...spec }, { resolved });
   expect(await keep({})).toEqual({
     models: { model: resolved.model },
     problem: expect.objectContaining({ reason: 'ModelNotFound' }),
@@ -28,12 +29,12 @@ test('a canary can be turned down or dropped, but not up, while the main model i
 test('models are held for as long as any replica may have them', async () => {
   const held = async () => (await catalog.holds.list()).flatMap(({ uses }) => uses.map(({ model }) => model));
   const { models } = await resolver.resolveOrKeep(
-    'service tips',
+    { service: 'tips', holder: 'service tips' },
     { model: 'line@2' },
     { serving: (await resolver.resolve(trial)).models },
   );
   expect(await held()).toEqual(['line@2', 'line@1', 'line@3']);
-  await resolver.resolveOrKeep('service tips', { model: 'line@2' }, { serving: models });
+  await resolver.resolveOrKeep({ service: 'tips', holder: 'service tips' }, { model: 'line@2' }, { serving: models });
   expect(await held()).toEqual(['line@2']);
 });
 
@@ -61,6 +62,10 @@ test('a service moves on from a version that was deleted while its hold was rele
   for (const slope of [1, 2]) await catalog.publish('old', lineBundle(slope));
   const { models: serving } = await resolver.resolve({ model: 'old@1' });
   await catalog.deleteVersion('old', 1);
-  const resolution = await resolver.resolveOrKeep('service late', { model: 'old@2' }, { resolved: serving, serving });
+  const resolution = await resolver.resolveOrKeep(
+    { service: 'late', holder: 'service late' },
+    { model: 'old@2' },
+    { resolved: serving, serving },
+  );
   expect(resolution).toEqual(await resolver.lookUp({ model: 'old@2' }));
 });

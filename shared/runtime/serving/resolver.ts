@@ -1,11 +1,15 @@
 import { ForesailError, messageOf } from '../../base/errors.ts';
 import type { ModelUse, StoreCatalog } from '../../catalog/index.ts';
+import { qualityKey } from '../../catalog/predictions/layout.ts';
 import { openBundle } from '../../model/bundle/index.ts';
 import type { Field } from '../../model/frame/types.ts';
+import { readRecord } from '../../store/index.ts';
+import { advance, applyState, type CanaryState, currentState, type Evidence } from './canary.ts';
 import { checkCandidate, type Signature } from './compatibility.ts';
 import { exampleRecord } from './example.ts';
 import { follow } from './following.ts';
 import { inOrder, orderLike } from './input-order.ts';
+import { type ReplicaAddress, readStats } from './replica-stats.ts';
 import type { ServiceSpec } from './spec.ts';
 import type { PinnedModel, PinnedModels, ServiceStatus } from './status.ts';
 import type { Problem, Resolution } from './summarize.ts';
@@ -16,7 +20,7 @@ const RECHECK_BROKEN_MS = 15_000;
 
 type Wanted = Pick<ServiceSpec, 'model' | 'canary' | 'shadow'>;
 
-type Resolved = Required<Pick<Resolution, 'models' | 'notes'>>;
+type Resolved = Required<Pick<Resolution, 'models' | 'notes'>> & CanaryState;
 
 /** What is kept of a bundle that loaded and passed its probes. */
 export interface CheckedModel extends Signature {
@@ -38,7 +42,10 @@ function stillWanted({ model, canary, shadow, inputOrder }: PinnedModels, spec: 
   return {
     model,
     ...(inputOrder && { inputOrder }),
-    ...(canary && spec.canary && { canary: { ...canary, percent: Math.min(canary.percent, spec.canary.percent) } }),
+    ...(canary &&
+      spec.canary && {
+        canary: { ...canary, percent: Math.min(canary.percent, spec.canary.auto ? 100 : spec.canary.percent) },
+      }),
     ...(shadow && spec.shadow && { shadow }),
   };
 }
@@ -54,8 +61,9 @@ export class ModelResolver {
 
   constructor(readonly catalog: StoreCatalog) {}
 
-  /** What the references point at now, without loading anything. */
-  async lookUp(spec: Wanted, { resolved }: ServiceStatus = {}): Promise<Resolved> {
+  /** What replicas should hold now, without loading anything. Given `evidence`, an automatic canary is judged first. */
+  async lookUp(spec: Wanted, status: ServiceStatus = {}, evidence?: Evidence): Promise<Resolved> {
+    const { resolved } = status;
     const notes = new Set<string>();
     const pin = async (ref: string, current?: PinnedModel): Promise<PinnedModel> => {
       const { pinned, note } = await follow(this.catalog, ref, current);
@@ -63,38 +71,52 @@ export class ModelResolver {
       return { name: pinned.name, manifest: pinned.manifest };
     };
     const { model, canary, shadow } = spec;
-    const models = {
+    const asked = {
       model: await pin(model, resolved?.model),
       ...(canary && { canary: { ...(await pin(canary.model, resolved?.canary)), percent: canary.percent } }),
       ...(shadow && { shadow: await pin(shadow.model, resolved?.shadow) }),
     };
-    return { models, notes: [...notes] };
+    const state = evidence ? await advance(spec, asked, status, evidence) : currentState(spec, asked, status);
+    return { ...state, models: applyState(spec, asked, state), notes: [...notes] };
   }
 
   /** Throws if a model is missing or broken, or a candidate does not fit the main model. */
-  async resolve(spec: Wanted, status: ServiceStatus = {}): Promise<Resolved> {
-    const { models, notes } = await this.lookUp(spec, status);
+  async resolve(spec: Wanted, status: ServiceStatus = {}, evidence?: Evidence): Promise<Resolved> {
+    const { models, ...rest } = await this.lookUp(spec, status, evidence);
     const main = { ...(await this.check(models.model)), name: models.model.name };
     for (const role of ['canary', 'shadow'] as const) {
       const candidate = models[role];
       if (candidate) checkCandidate(role, { ...(await this.check(candidate)), name: candidate.name }, main);
     }
     const inputOrder = await this.#keptOrder(models.model, main.inputs, status);
-    return { models: { ...models, ...(inputOrder && { inputOrder }) }, notes };
+    return { models: { ...models, ...(inputOrder && { inputOrder }) }, ...rest };
   }
 
   /**
    * Never throws: what cannot be resolved leaves the service on its last good models. Keeps those that replicas hold or
    * are about to hold from being deleted, in the name of `holder`.
    */
-  async resolveOrKeep(holder: string, spec: Wanted, status: ServiceStatus): Promise<Resolution> {
-    const { resolved, serving } = status;
+  async resolveOrKeep(
+    { service, holder }: { service: string; holder: string },
+    spec: Wanted,
+    status: ServiceStatus,
+    replicas: () => Promise<ReplicaAddress[]> = async () => [],
+  ): Promise<Resolution> {
+    const { resolved, serving, canary, promoted } = status;
+    const evidence: Evidence = {
+      stats: async () => readStats(await replicas()),
+      quality: () => readRecord(this.catalog.store, qualityKey(service)),
+    };
     try {
-      const { models, notes } = await this.resolve(spec, status);
-      await this.catalog.holds.set(holder, usesOf(models), usesOf(serving));
-      return { models, notes };
+      const resolution = await this.resolve(spec, status, evidence);
+      await this.catalog.holds.set(holder, usesOf(resolution.models), usesOf(serving));
+      return resolution;
     } catch (error) {
-      return { models: resolved && stillWanted(resolved, spec), problem: problemFrom(error) };
+      return {
+        ...(spec.canary?.auto && { canary, promoted }),
+        models: resolved && stillWanted(resolved, spec),
+        problem: problemFrom(error),
+      };
     }
   }
 

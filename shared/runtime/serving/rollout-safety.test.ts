@@ -15,7 +15,11 @@ async function follow(versions: string[]) {
     await resolver.catalog.publish('m', lineBundle(at + 1, { names: [...version.replace('!', '')] }), { rejected });
     // Twice, since a service is looked at again and again.
     for (const _ of [1, 2]) {
-      const { models, notes } = await resolver.resolveOrKeep('service s', { model: 'm' }, status);
+      const { models, notes } = await resolver.resolveOrKeep(
+        { service: 's', holder: 'service s' },
+        { model: 'm' },
+        status,
+      );
       status = { resolved: models, serving: models, notes };
     }
   }

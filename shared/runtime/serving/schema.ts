@@ -1,7 +1,7 @@
 // The one definition of a service. The registry validates with it and the CustomResourceDefinition is derived from it,
 // so it keeps to the part of JSON Schema that Kubernetes accepts.
 import { ORIGIN_PATTERN, ORIGIN_RULE } from '../scorer-settings.ts';
-import { MAX_WORKERS, SPEC_DEFAULTS } from './spec.ts';
+import { CANARY_DEFAULTS, type CanaryBounds, MAX_WORKERS, SPEC_DEFAULTS } from './spec.ts';
 
 export interface Schema {
   type?: string;
@@ -34,6 +34,39 @@ const reference = text('name, name@version, name@alias or a manifest ID. An alia
 
 const percent: Schema = { type: 'number', description: 'Share of requests, from 0 to 100.', minimum: 0, maximum: 100 };
 
+function bound(name: keyof CanaryBounds, description: string, more: Schema = {}): Schema {
+  return { type: 'number', description: `${description} Unset: ${CANARY_DEFAULTS[name]}.`, minimum: 0, ...more };
+}
+
+const auto = record(
+  'Raises the canary in steps and promotes it, or aborts it, in place of `percent`. `{}` takes the defaults.',
+  {
+    steps: {
+      type: 'array',
+      description: `Its shares of the requests, in percent. Unset: ${CANARY_DEFAULTS.steps.join(', ')}.`,
+      items: { type: 'integer', minimum: 1, maximum: 100 },
+      minItems: 1,
+      maxItems: 100,
+    },
+    stepSeconds: bound('stepSeconds', 'The least time at each step.', { type: 'integer' }),
+    minRequests: bound('minRequests', 'Requests that each model must answer at each step.', {
+      type: 'integer',
+      minimum: 1,
+    }),
+    minOutcomes: bound('minOutcomes', 'Outcomes that each model must have before a step passes.', { type: 'integer' }),
+    maxErrorRateIncrease: bound(
+      'maxErrorRateIncrease',
+      "How far its share of failed requests may exceed the primary's.",
+    ),
+    maxLatencyRatio: bound('maxLatencyRatio', "Its mean latency over the primary's.", { minimum: 1 }),
+    maxPredictionDrift: bound('maxPredictionDrift', "The stability index between its predictions and the primary's."),
+    maxLossIncrease: bound(
+      'maxLossIncrease',
+      "How far its loss on outcomes may exceed the primary's, as a share of that.",
+    ),
+  },
+);
+
 function quantity(description: string, units: string): Schema {
   return {
     description,
@@ -54,11 +87,24 @@ export const SPEC_SCHEMA: Schema = record(
   'What to serve, and with how much.',
   {
     model: reference,
-    canary: record('A second model that answers a share of the requests.', { model: reference, percent }, [
-      'model',
-      'percent',
-    ]),
+    canary: record(
+      'A second model that answers a share of the requests.',
+      { model: reference, percent: { ...percent, default: 10 }, auto },
+      ['model'],
+    ),
     shadow: record('A model that scores requests too, for comparison only.', { model: reference }, ['model']),
+    log: record('Keeps each prediction with its inputs. Unset: nothing is kept.', {
+      percent: { ...percent, description: 'Share of requests that are logged. Unset: 100.' },
+      omit: { type: 'array', description: 'Fields to leave out.', items: { type: 'string', minLength: 1 } },
+      retentionDays: whole('How long predictions and outcomes are kept. Unset: for good.', {
+        minimum: 1,
+        maximum: 36_500,
+      }),
+      flushSeconds: whole('How often a replica stores what it holds. Unset: 60, or 5 off Kubernetes.', {
+        minimum: 1,
+        maximum: 3600,
+      }),
+    }),
     minReplicas: whole('Fewest replicas.', { minimum: 1, maximum: 1000, default: SPEC_DEFAULTS.minReplicas }),
     maxReplicas: whole('Most replicas. Unset: 4, or minReplicas if that is more.', { minimum: 1, maximum: 1000 }),
     targetCpuPercent: whole('Mean CPU use, as a percentage of the request, that autoscaling aims for.', {
@@ -127,6 +173,19 @@ export const STATUS_SCHEMA: Schema = record('What was last observed.', {
       ['type', 'status'],
     ),
   },
+  canary: record('How far an automatic canary has come.', {
+    model: { type: 'string' },
+    primary: text('What it is compared with.'),
+    phase: { type: 'string', enum: ['Progressing', 'Promoted', 'Aborted'] },
+    percent,
+    since: { type: 'string', format: 'date-time' },
+    message: { type: 'string' },
+    baseline: { ...OPEN_OBJECT, description: "The primary's figures in the step before." },
+  }),
+  promoted: record('The canary that promoted itself, and stands in for spec.model.', {
+    ...pinned,
+    over: text('The version that spec.model leads to.'),
+  }),
   notes: {
     type: 'array',
     description: 'Why a bare name does not lead to its newest version.',

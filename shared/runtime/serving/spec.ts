@@ -18,11 +18,57 @@ export interface Placement {
   priorityClassName?: string;
 }
 
+/** How an automatic canary rises, and how far it may fall short of the primary. */
+export interface CanaryBounds {
+  /** Its shares of the requests, in percent. */
+  steps: number[];
+  stepSeconds: number;
+  /** For each model, in each step. */
+  minRequests: number;
+  /** For each model, in all. */
+  minOutcomes: number;
+  maxErrorRateIncrease: number;
+  maxLatencyRatio: number;
+  maxPredictionDrift: number;
+  maxLossIncrease: number;
+}
+
+export const CANARY_DEFAULTS: CanaryBounds = {
+  steps: [10, 50, 100],
+  stepSeconds: 60,
+  minRequests: 100,
+  minOutcomes: 0,
+  maxErrorRateIncrease: 0.01,
+  maxLatencyRatio: 2,
+  maxPredictionDrift: 0.25,
+  maxLossIncrease: 0.05,
+};
+
+/** The steps come in rising order, and never begin at 100%, where there is nothing to compare with. */
+export function canaryBounds(auto: Partial<CanaryBounds>): CanaryBounds {
+  const bounds = { ...CANARY_DEFAULTS, ...auto };
+  const steps = bounds.steps.toSorted((a, b) => a - b);
+  return { ...bounds, steps: steps[0] < 100 ? steps : [CANARY_DEFAULTS.steps[0], 100] };
+}
+
+export interface LogSpec {
+  /** The share of requests that are logged; 100 unless given. */
+  percent?: number;
+  /** Fields that are left out. */
+  omit?: string[];
+  /** Absent: kept for good. */
+  retentionDays?: number;
+  flushSeconds?: number;
+}
+
 /** What a user asks of a service. A model is `name`, `name@version`, `name@alias` or a manifest ID. */
 export interface ServiceSpec {
   model: string;
-  canary?: { model: string; percent: number };
+  /** With `auto`, which has steps of its own, `percent` is not used. */
+  canary?: { model: string; percent: number; auto?: Partial<CanaryBounds> };
   shadow?: { model: string };
+  /** Present when predictions are kept. */
+  log?: LogSpec;
   minReplicas: number;
   /** Absent: see `replicaRange`. */
   maxReplicas?: number;

@@ -30,9 +30,41 @@ export interface Condition {
   lastTransitionTime: string;
 }
 
+/** The primary's figures in the last step in which it had traffic. */
+export interface CanaryBaseline {
+  requests: number;
+  errors: number;
+  meanMs: number;
+  /** For a regressor: the deciles of its predictions, which divide `predictions`. */
+  edges?: number[];
+  predictions: Record<string, number>;
+}
+
+/** How far an automatic canary has come. */
+export interface CanaryStatus {
+  model: string;
+  primary: string;
+  phase: 'Progressing' | 'Promoted' | 'Aborted';
+  /** The step that it is at, or ended at. */
+  percent: number;
+  /** When every replica first served this step. */
+  since?: string;
+  message: string;
+  baseline?: CanaryBaseline;
+}
+
+export function describeCanary({ model, phase, percent, message }: CanaryStatus): string {
+  const state =
+    phase === 'Progressing' ? `is at ${percent}%` : phase === 'Aborted' ? `was aborted at ${percent}%` : 'was promoted';
+  return `The canary ${model} ${state}. ${message}.`;
+}
+
 export interface ServiceStatus {
   observedGeneration?: number;
   conditions?: Condition[];
+  canary?: CanaryStatus;
+  /** The canary that promoted itself, and now stands in for the version `over` that `spec.model` leads to. */
+  promoted?: PinnedModel & { over: string };
   /** Why a bare name does not lead to its newest version. */
   notes?: string[];
   /** Without a path: predictions are at `/score` below it. */

@@ -17,7 +17,7 @@ export interface Problem {
 }
 
 /** What replicas should hold: the spec's models or, given a problem with those, the last good ones if there are any. */
-export interface Resolution {
+export interface Resolution extends Pick<ServiceStatus, 'canary' | 'promoted'> {
   models?: PinnedModels;
   notes?: string[];
   problem?: Problem;
@@ -101,6 +101,8 @@ export function summarize(previous: ServiceStatus, seen: Observation, now = new 
     observedGeneration: seen.generation,
     conditions,
     ...(seen.resolution.notes?.length && { notes: seen.resolution.notes }),
+    ...(seen.resolution.canary && { canary: seen.resolution.canary }),
+    ...(seen.resolution.promoted && { promoted: seen.resolution.promoted }),
     ...(seen.url && { url: seen.url }),
     ...(resolved && { resolved, shortManifest: resolved.model.manifest.slice(0, 12) }),
     ...(serving && { serving, history }),

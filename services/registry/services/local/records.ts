@@ -13,7 +13,7 @@ export interface ServiceRecord {
   generation: number;
   spec: ServiceSpec & { port: number };
   keys: Keys;
-  remembered: Pick<ServiceStatus, 'resolved' | 'serving' | 'history'>;
+  remembered: Pick<ServiceStatus, 'resolved' | 'serving' | 'history' | 'canary' | 'promoted'>;
 }
 
 export function recordKey(name: string): string {

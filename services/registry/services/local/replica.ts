@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { builtPath } from '../../../../shared/base/paths.ts';
 import { lastLogMessage } from '../../../../shared/runtime/serving/last-log-message.ts';
-import type { ReplicaAddress } from '../runtime.ts';
+import type { ReplicaAddress } from '../../../../shared/runtime/serving/replica-stats.ts';
 
 const LOG_KEPT = 8192;
 const DRAIN_LIMIT_MS = 30_000;

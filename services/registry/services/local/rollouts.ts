@@ -1,6 +1,5 @@
 import { replicaEnvironment } from '../../../../shared/runtime/serving/replica.ts';
-import { workerCount } from '../../../../shared/runtime/serving/spec.ts';
-import { fingerprint, type PinnedModels } from '../../../../shared/runtime/serving/status.ts';
+import type { PinnedModels } from '../../../../shared/runtime/serving/status.ts';
 import type { Rollout } from '../../../../shared/runtime/serving/summarize.ts';
 import type { KeyFolder } from './key-folder.ts';
 import type { ServiceRecord } from './records.ts';
@@ -59,10 +58,18 @@ export class Rollouts {
 
   /** Starts nothing until it is scaled. */
   #setFor({ name, spec }: ServiceRecord, models: PinnedModels): ReplicaSet {
-    const place = { keysFolder: this.keys.path, host: '127.0.0.1', port: 0, metricsPort: 0, shutdownDelaySeconds: 0 };
+    const place = {
+      keysFolder: this.keys.path,
+      host: '127.0.0.1',
+      port: 0,
+      metricsPort: 0,
+      shutdownDelaySeconds: 0,
+      logFlushSeconds: 5,
+    };
+    const variables = replicaEnvironment(name, spec, models, place);
     return new ReplicaSet({
-      identity: `${fingerprint(models)} ${workerCount(spec)} ${spec.allowedOrigins ?? ''}`,
-      env: { ...this.env, ...replicaEnvironment(name, spec, models, place) },
+      identity: JSON.stringify(variables),
+      env: { ...this.env, ...variables },
       keysRoot: this.keys.root,
       onChange: this.onChange,
     });

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../../../shared/base/errors.ts';
 import { type Logger, localUrl } from '../../../../shared/runtime/http/index.ts';
 import type { ModelResolver } from '../../../../shared/runtime/serving/resolver.ts';
-import { findCondition, type ServiceStatus } from '../../../../shared/runtime/serving/status.ts';
+import { describeCanary, findCondition, type ServiceStatus } from '../../../../shared/runtime/serving/status.ts';
 import { type Problem, summarize } from '../../../../shared/runtime/serving/summarize.ts';
 import { updateRecord } from '../../../../shared/store/index.ts';
 import { KeyFolder } from './key-folder.ts';
@@ -67,13 +67,21 @@ export class Supervisor {
     const { resolver, host, log } = this.options;
     this.#keys.write(record.keys);
     const blocked = await this.#listen(spec.port);
-    const resolution = await resolver.resolveOrKeep(holderOf(name), spec, this.status);
+    const replicas = async () => this.rollouts.current.flatMap(({ address }) => address ?? []);
+    const resolution = await resolver.resolveOrKeep(
+      { service: name, holder: holderOf(name) },
+      spec,
+      this.status,
+      replicas,
+    );
     const rollout =
       resolution.models && this.#balancer
         ? this.rollouts.advance(record, resolution.models)
         : { replicas: 0, readyReplicas: 0, complete: false };
 
     const before = findCondition(this.status, 'Ready');
+    const { canary } = resolution;
+    if (canary && canary.message !== this.status.canary?.message) log.info({ name }, describeCanary(canary));
     const url = localUrl(host, this.#balancer?.port ?? spec.port);
     const seen = { generation, url, resolution, rollout: blocked ? { ...rollout, problem: blocked } : rollout };
     this.status = summarize(this.status, seen);
@@ -98,8 +106,10 @@ export class Supervisor {
   }
 
   async #remember({ name, created, remembered: stored }: ServiceRecord): Promise<void> {
-    const { resolved, serving, history } = this.status;
-    const remembered = JSON.parse(JSON.stringify({ resolved, serving, history })) as ServiceRecord['remembered'];
+    const { resolved, serving, history, canary, promoted } = this.status;
+    const remembered = JSON.parse(
+      JSON.stringify({ resolved, serving, history, canary, promoted }),
+    ) as ServiceRecord['remembered'];
     // Without the port, this may be a second registry on the store, and the first one's account is the true one.
     if (!this.#balancer || isDeepStrictEqual(remembered, stored)) return;
     await updateRecord<ServiceRecord>(this.options.resolver.catalog.store, recordKey(name), (current) =>

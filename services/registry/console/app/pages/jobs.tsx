@@ -14,6 +14,7 @@ import { PagedTable } from '../parts/table.tsx';
 import { always, useLoad } from '../use-load.ts';
 
 function describeWork(spec: JobTemplate): string {
+  if (spec.kind === 'outcomes') return `Join the outcomes of ${spec.service}`;
   if (spec.kind === 'import') return `Import ${spec.name}`;
   return spec.kind === 'train' ? `Train ${spec.pipeline.name}` : `Score with ${spec.models.join(', ')}`;
 }

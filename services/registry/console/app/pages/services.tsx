@@ -1,12 +1,18 @@
 import type { VNode } from 'preact';
 import { replicaRange } from '../../../../../shared/runtime/serving/spec.ts';
-import { describeModels, progressOf, type Service } from '../../../../../shared/runtime/serving/status.ts';
+import {
+  describeCanary,
+  describeModels,
+  progressOf,
+  type Service,
+} from '../../../../../shared/runtime/serving/status.ts';
 import { api, path } from '../api.ts';
 import { Badge, Empty, Facts, Failure, Loaded, Screen, Section } from '../parts/layout.tsx';
 import { ModelLink } from '../parts/links.tsx';
 import { PagedTable } from '../parts/table.tsx';
 import { always, useLoad } from '../use-load.ts';
 import { Keys } from './service-keys.tsx';
+import { Quality } from './service-quality.tsx';
 import { ScoreForm } from './service-score.tsx';
 import { Traffic } from './service-traffic.tsx';
 
@@ -66,6 +72,7 @@ function Summary({ service }: { service: Service }): VNode {
               <ModelLink model={canary.name} /> <small>{canary.percent}% of requests</small>
             </>
           ),
+          Rollout: status.canary && describeCanary(status.canary),
           Shadow: shadow && <ModelLink model={shadow.name} />,
           Replicas: `${replicas(service)}${runtime === 'kubernetes' ? `; ${min} to ${max}, at ${spec.targetCpuPercent}% CPU` : ''}`,
           URL: status.url && <code>{status.url}/score</code>,
@@ -84,6 +91,7 @@ export function OneService({ name, isAdmin }: { name: string; isAdmin: boolean }
           <>
             <Summary service={service} />
             <Traffic name={name} />
+            {service.spec.log && <Quality name={name} />}
             {service.status.serving && <ScoreForm key={service.status.serving.model.manifest} name={name} />}
             <Keys name={name} isAdmin={isAdmin} />
           </>

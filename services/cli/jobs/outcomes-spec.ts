@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import type { OutcomesSpec } from '../../../shared/catalog/jobs/types.ts';
+import { commaList, repeated } from '../arguments.ts';
+import type { OutputOptions } from '../output.ts';
+
+export interface OutcomesOptions extends OutputOptions, Pick<OutcomesSpec, 'key' | 'label' | 'time'> {
+  set?: string[];
+}
+
+export function withOutcomesOptions(command: Command): Command {
+  return command
+    .requiredOption('--key <a,b>', 'the column, or columns, that the file shares with the logged fields', commaList)
+    .requiredOption('--label <column>', 'the column that holds the true result')
+    .option('--time <field>', 'a logged field that says which day a prediction is for (default: when it was asked for)')
+    .option('--set <data.key=value>', 'how to read the file, as in a pipeline file; may be repeated', repeated);
+}
+
+export async function outcomesTemplate(
+  service: string,
+  { key, label, time, set }: OutcomesOptions,
+): Promise<Omit<OutcomesSpec, 'input'>> {
+  const data = set && (await (await import('../data-settings.ts')).dataSettings(set));
+  return { kind: 'outcomes', service, key, label, time, data };
+}

@@ -1,0 +1,125 @@
+import { pino } from 'pino';
+import { expect, it, vi } from 'vitest';
+import { readLines } from '../../../shared/catalog/predictions/lines.ts';
+import { readScorerSettings, scorerEnvironment } from '../../../shared/runtime/scorer-settings.ts';
+import { listAll, openStore } from '../../../shared/store/index.ts';
+import { openSession } from '../../../shared/table/index.ts';
+import { temporaryFolder } from '../../../test/support/temporary.ts';
+import { randomTrips, tripBundle } from '../../../test/support/trip-model.ts';
+import { testScorer } from '../scorer.support.ts';
+import { PredictionLog } from './writer.ts';
+
+const trips = randomTrips(2000).map((trip, tripId) => ({ ...trip, tripId }));
+
+async function linesIn(store) {
+  const lines = [];
+  for await (const { key } of listAll(store, 'predictions/')) {
+    for await (const line of readLines((await store.get(key)).data, key)) lines.push(line);
+  }
+  return lines;
+}
+
+async function logging(settings = {}) {
+  const logLocation = temporaryFolder();
+  const bundle = tripBundle();
+  const scorer = await testScorer(
+    { service: 'tips', logPercent: 100, logLocation, ...settings },
+    { 'trips@1': bundle, 'trips@2': bundle },
+  );
+  return { ...scorer, logLocation, logged: () => scorer.close().then(() => linesIn(openStore(logLocation))) };
+}
+
+it('holds, once a scorer has stopped, exactly what it answered on either thread and by any protocol', async () => {
+  const { score, call, logged, logLocation } = await logging();
+  const small = await score(trips[0], { 'x-request-id': 'small' });
+  expect((await score({ fare: 'free' })).status).toBe(400);
+  await call('/invocations', { dataframe_records: [trips[1]] }, { 'x-request-id': 'mlflow' });
+  const large = await score(trips, { 'x-request-id': 'large' });
+  const lines = await logged();
+  const { prediction, probability } = small.body.predictions[0];
+  const time = expect.stringMatching(/^\d{4}-.*Z$/);
+  expect(lines[0]).toEqual({
+    requestId: 'small',
+    time,
+    row: 0,
+    model: 'trips@1',
+    role: 'primary',
+    inputs: trips[0],
+    prediction,
+    probability,
+  });
+  expect(lines[1]).toMatchObject({ requestId: 'mlflow', inputs: trips[1] });
+  expect(
+    lines.slice(2).map(({ inputs: { tripId }, prediction, probability }) => ({ tripId, prediction, probability })),
+  ).toEqual(large.body.predictions);
+
+  const session = await openSession({});
+  const files = `read_json('${logLocation}/predictions/tips/**/*.jsonl.gz', hive_partitioning = true)`;
+  const counts = await session.all(
+    `SELECT count(*)::INT AS n, max(inputs.tripId)::INT AS id, min(date::TEXT) AS day FROM ${files}`,
+  );
+  await session.close();
+  expect(counts).toEqual([{ n: 2002, id: 1999, day: lines[0].time.slice(0, 10) }]);
+});
+
+it('logs the shadow too, and no field that is left out or that no model takes', async () => {
+  const { score, stats, logged } = await logging({ shadow: 'trips@2', logOmit: ['fare'] });
+  // A busy scorer drops its shadow.
+  await vi.waitFor(
+    async () => {
+      await score({ ...trips[0], name: 'private' });
+      expect((await stats()).models[1].shadow.compared).toBeGreaterThan(0);
+    },
+    { timeout: 30_000, interval: 200 },
+  );
+  const { fare: _, ...inputs } = trips[0];
+  const lines = await logged();
+  expect(new Set(lines.map(({ role, model }) => `${role} ${model}`))).toEqual(
+    new Set(['primary trips@1', 'shadow trips@2']),
+  );
+  for (const line of lines) expect(line.inputs).toEqual(inputs);
+});
+
+it('logs a share of whole requests, or none unless asked', async () => {
+  const [some, none] = [await logging({ logPercent: 50 }), await logging({ logPercent: undefined })];
+  for (let at = 0; at < 60; at++) await some.score(trips.slice(0, 2));
+  await none.score(trips[0]);
+  const lines = await some.logged();
+  expect(lines.length).toBe(2 * new Set(lines.map(({ requestId }) => requestId)).size);
+  expect(lines.length / 2).toSatisfy((requests) => requests > 8 && requests < 52);
+  expect(await none.logged()).toEqual([]);
+});
+
+it('keeps what storage refuses up to a bound, counts the rest as dropped, and files lines by their hour', async () => {
+  const store = openStore(temporaryFolder());
+  const put = vi.spyOn(store, 'put').mockRejectedValue(new Error('down'));
+  const counts = { written: 0, dropped: 0 };
+  const count = (fate, rows) => {
+    counts[fate] += rows;
+  };
+  const log = new PredictionLog({
+    store,
+    service: 's',
+    flushMs: 1e6,
+    maxBytes: 500,
+    log: pino({ enabled: false }),
+    count,
+  });
+  const add = (hour: number, length = 1) =>
+    log.add({ time: hour * 3_600_000, rows: 1, text: `"${String(hour).repeat(length)}"\n` });
+  add(1);
+  add(2);
+  await log.flush();
+  add(3, 600);
+  expect(counts).toEqual({ written: 0, dropped: 1 });
+  put.mockRestore();
+  await log.close();
+  expect([counts, await linesIn(store)]).toEqual([{ written: 2, dropped: 1 }, ['1', '2']]);
+  expect((await store.list('')).objects.map(({ key }) => key.split('/')[3])).toEqual(['hour=01', 'hour=02']);
+});
+
+it('passes any field name through a variable that Kubernetes will not expand', () => {
+  const logOmit = ['a,b', '$(HOME)', '[x'];
+  const env = scorerEnvironment({ logOmit });
+  expect([Object.values(env).join().includes('$'), readScorerSettings(env)]).toEqual([false, { logOmit }]);
+});

@@ -1,0 +1,87 @@
+// Taking things out of a service's log and outcomes: by age, by key, or all of them.
+import { isConflict, listAll, type Store } from '../../store/index.ts';
+import { keyOf } from './keys.ts';
+import { HOUR_MS, hourOfKey, joinedKey, outcomesPrefix, predictionsPrefix, receivedPrefix } from './layout.ts';
+import { packLines, readLines } from './lines.ts';
+
+export interface LogStores {
+  /** Holds the outcomes. */
+  store: Store;
+  /** Holds the predictions. */
+  log: Store;
+}
+
+export interface Erasure {
+  /** Lines removed. */
+  predictions: number;
+  outcomes: number;
+  joined: number;
+}
+
+/** Deletes whole hours of predictions, and outcomes, from before `cutoff`. */
+export async function removeExpired({ store, log }: LogStores, service: string, cutoff: Date): Promise<void> {
+  let expired = false;
+  for await (const { key } of listAll(log, predictionsPrefix(service))) {
+    const hour = hourOfKey(key);
+    if (hour === undefined) continue;
+    if (hour + HOUR_MS > cutoff.getTime()) break;
+    await log.delete(key);
+    expired = true;
+  }
+  for await (const { key, modified } of listAll(store, receivedPrefix(service))) {
+    if (modified < cutoff) await store.delete(key);
+  }
+  // The joined rows copy the log's. Each join writes them anew, so they outlive it only until they are as old.
+  const joined = expired ? await store.head(joinedKey(service)) : undefined;
+  if (joined && joined.modified < cutoff) await store.delete(joined.key);
+}
+
+export async function removeAll({ store, log }: LogStores, service: string): Promise<void> {
+  for await (const { key } of listAll(log, predictionsPrefix(service))) await log.delete(key);
+  for await (const { key } of listAll(store, outcomesPrefix(service))) await store.delete(key);
+}
+
+type Line = Record<string, unknown>;
+
+async function eraseFrom(store: Store, key: string, matches: (line: Line) => boolean): Promise<number> {
+  for (;;) {
+    const found = await store.get(key);
+    if (!found) return 0;
+    const lines = (): AsyncGenerator<Line> => readLines<Line>(found.data, `${store.location}/${key}`);
+    let erased = 0;
+    for await (const line of lines()) erased += Number(matches(line));
+    if (erased === 0) return 0;
+    const kept = async function* (): AsyncGenerator<Line> {
+      for await (const line of lines()) if (!matches(line)) yield line;
+    };
+    try {
+      await store.put(key, await packLines(kept()), { ifMatch: found.etag });
+      return erased;
+    } catch (error) {
+      if (!isConflict(error)) throw error;
+    }
+  }
+}
+
+/** Rewrites every file that has a line whose `field` is one of `values`. */
+export async function erase(
+  { store, log }: LogStores,
+  service: string,
+  field: string,
+  values: readonly unknown[],
+): Promise<Erasure> {
+  const keys = new Set(values.flatMap((value) => keyOf({ value }, ['value']) ?? []));
+  const holds = (fields: unknown): boolean => keys.has(keyOf(fields as Line, [field]) ?? '');
+  async function under(place: Store, prefix: string): Promise<number> {
+    let erased = 0;
+    for await (const { key } of listAll(place, prefix)) {
+      if (key.endsWith('.jsonl.gz')) erased += await eraseFrom(place, key, (line) => holds(line.inputs));
+    }
+    return erased;
+  }
+  return {
+    predictions: await under(log, predictionsPrefix(service)),
+    outcomes: await under(store, receivedPrefix(service)),
+    joined: await eraseFrom(store, joinedKey(service), holds),
+  };
+}

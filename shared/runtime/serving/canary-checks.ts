@@ -1,0 +1,119 @@
+// Whether a canary stays within bounds beside the primary. A check fails only on more than chance could explain, passes
+// only when the figure itself is within its bound, and otherwise waits for more traffic.
+import type { LossSums, QualityReport } from '../../catalog/predictions/quality.ts';
+import type { ModelStats } from '../../model/drift/index.ts';
+import type { CanaryBounds } from './spec.ts';
+import type { CanaryBaseline } from './status.ts';
+
+/** Standard errors: one in two hundred, one-sided. */
+const Z = 2.58;
+/** A difference in mean latency below this is scheduling noise, whatever the ratio. */
+const LATENCY_NOISE_MS = 5;
+const DECILES = [1, 2, 3, 4, 5, 6, 7, 8, 9];
+
+/** Undefined when the check passes. A sentence about waiting holds no live figure, so that the status stays still. */
+export type Finding = { failed: string } | { waiting: string } | undefined;
+
+const percent = (share: number): string => `${Number((share * 100).toPrecision(3))}%`;
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+const meanMs = ({ seconds, requests }: ModelStats): number => (seconds * 1000) / requests;
+
+function judge(figure: number, chance: number, bound: number, what: string, failed: string): Finding {
+  if (figure - chance > bound) return { failed };
+  return figure > bound ? { waiting: `Waiting for more traffic, since its ${what} may be over the bound` } : undefined;
+}
+
+/** Counts by class, or of the sampled values between `edges`. */
+function predictionCounts({ prediction, sample = [] }: ModelStats, edges?: number[]): Record<string, number> {
+  if (!edges) return Object.fromEntries(prediction.bins.map((bin, at) => [bin, prediction.counts[at]]));
+  const counts: Record<string, number> = {};
+  for (const value of sample) {
+    const bin = value === null ? 'missing' : edges.filter((edge) => edge < value).length;
+    counts[bin] = (counts[bin] ?? 0) + 1;
+  }
+  return counts;
+}
+
+export function baselineOf(primary: ModelStats): CanaryBaseline {
+  const sorted = primary.sample?.filter((value) => value !== null).sort((a, b) => a - b);
+  const edges = sorted && [...new Set(DECILES.flatMap((at) => sorted[Math.floor((at * sorted.length) / 10)] ?? []))];
+  const { requests, errors } = primary;
+  return {
+    requests,
+    errors,
+    meanMs: meanMs(primary),
+    ...(edges && { edges }),
+    predictions: predictionCounts(primary, edges),
+  };
+}
+
+export function checkErrors(
+  canary: ModelStats,
+  primary: CanaryBaseline,
+  { maxErrorRateIncrease }: CanaryBounds,
+): Finding {
+  const [ours, theirs] = [canary.errors / canary.requests, primary.errors / primary.requests];
+  const error = Math.sqrt((ours * (1 - ours)) / canary.requests + (theirs * (1 - theirs)) / primary.requests);
+  const failed = `It failed ${percent(ours)} of its requests, and the primary ${percent(theirs)}; it may fail ${percent(maxErrorRateIncrease)} more`;
+  return judge(ours - theirs, Z * error, maxErrorRateIncrease, 'error rate', failed);
+}
+
+export function checkLatency(canary: ModelStats, primary: CanaryBaseline, { maxLatencyRatio }: CanaryBounds): Finding {
+  const [ours, theirs] = [meanMs(canary), primary.meanMs];
+  if (ours <= theirs * maxLatencyRatio || ours - theirs <= LATENCY_NOISE_MS) return undefined;
+  return {
+    failed: `It took ${ours.toFixed(1)} ms a request, and the primary ${theirs.toFixed(1)} ms; it may take ${maxLatencyRatio} times as long`,
+  };
+}
+
+/** The population stability index between the two models' predictions. */
+export function checkDrift(canary: ModelStats, primary: CanaryBaseline, { maxPredictionDrift }: CanaryBounds): Finding {
+  const sides = [predictionCounts(canary, primary.edges), primary.predictions];
+  const bins = [...new Set(sides.flatMap((side) => Object.keys(side).filter((bin) => side[bin] > 0)))];
+  const rows = sides.map((side) => sum(Object.values(side)));
+  if (rows.includes(0)) return { waiting: 'Waiting for predictions to compare' };
+  // Half a row in every bin keeps an empty one from making the index infinite.
+  const [ours, theirs] = sides.map((side, at) =>
+    bins.map((bin) => ((side[bin] ?? 0) + 0.5) / (rows[at] + bins.length / 2)),
+  );
+  const index = sum(ours.map((share, at) => (share - theirs[at]) * Math.log(share / theirs[at])));
+  // Between like samples the index is chi-squared over their sizes. The quantile is Wilson and Hilferty's.
+  const freedom = Math.max(bins.length - 1, 1);
+  const quantile = freedom * (1 - 2 / (9 * freedom) + Z * Math.sqrt(2 / (9 * freedom))) ** 3;
+  const failed = `Its predictions differ from the primary's by a stability index of ${index.toFixed(2)}; the bound is ${maxPredictionDrift}`;
+  return judge(index, quantile * (1 / rows[0] + 1 / rows[1]), maxPredictionDrift, 'prediction drift', failed);
+}
+
+/** Fewer rows than this say nothing of a mean loss. */
+const MIN_LOSS_ROWS = 30;
+
+function meanLoss(days: readonly { loss: LossSums }[]): { rows: number; mean: number; variance: number } {
+  const [rows, total, squares] = (['rows', 'sum', 'squares'] as const).map((name) =>
+    sum(days.map(({ loss }) => loss[name])),
+  );
+  const mean = total / rows;
+  return { rows, mean, variance: Math.max(squares / rows - mean * mean, 0) / rows };
+}
+
+/** Compares the two on the days that both have outcomes for. Outcomes are waited for only under `minOutcomes`. */
+export function checkQuality(
+  report: QualityReport | undefined,
+  names: [canary: string, primary: string],
+  bounds: CanaryBounds,
+): Finding {
+  const [canary, primary] = names.map((name) => report?.models.find(({ model }) => model === name)?.days ?? []);
+  const ours = meanLoss(canary.filter(({ day }) => primary.some((other) => other.day === day)));
+  const theirs = meanLoss(primary.filter(({ day }) => canary.some((other) => other.day === day)));
+  const rows = Math.min(ours.rows, theirs.rows);
+  if (rows < bounds.minOutcomes) return { waiting: `Waiting for ${bounds.minOutcomes} outcomes of each model` };
+  if (rows < MIN_LOSS_ROWS) return undefined;
+  const figures = `${ours.mean.toPrecision(3)} on ${ours.rows} outcomes, and the primary's ${theirs.mean.toPrecision(3)}`;
+  const failed = `Its mean loss is ${figures}; it may be ${percent(bounds.maxLossIncrease)} more`;
+  return judge(
+    ours.mean,
+    Z * Math.sqrt(ours.variance + theirs.variance),
+    theirs.mean * (1 + bounds.maxLossIncrease),
+    'loss on outcomes',
+    failed,
+  );
+}
