@@ -1,17 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { invalid } from '../../../shared/base/errors.ts';
 import { type Environment, hadoopUrl, isRemote } from '../../../shared/store/index.ts';
-import { nameKey, repeatedKeys } from '../../../shared/table/columns/bind.ts';
-import { detectLayouts } from '../../../shared/table/formats/csv-layout.ts';
-import { sampleRows } from '../../../shared/table/formats/csv-sample.ts';
 import { detectFormat } from '../../../shared/table/formats/detect.ts';
-import { partitionsOf, withPartitions } from '../../../shared/table/formats/partitions.ts';
 import type { LocalFile } from '../../../shared/table/formats/raw-table.ts';
 import {
   literal,
-  missingText,
   type ReadSettings,
   type Session,
   type Source,
@@ -23,6 +17,7 @@ import { readBytes } from '../../../shared/table/text/bytes.ts';
 import { UNMARKED } from '../../../shared/table/text/encoding.ts';
 import type { TextFile } from '../../../shared/table/text/text-file.ts';
 import type { FileGroup, JobData } from './job.ts';
+import { csvGroups, PLAIN, partitionNames, spansLines, unsupported } from './layouts.ts';
 
 /** How the files are written, and a small copy of their first rows to plan from. */
 export interface FileSurvey extends Pick<JobData, 'format' | 'groups' | 'partitions' | 'writtenByDuckdb'> {
@@ -34,20 +29,6 @@ export interface FileSurvey extends Pick<JobData, 'format' | 'groups' | 'partiti
 /** Room for the 20,000 rows from which local training decides types, unless they are very wide. */
 const SAMPLE_BYTES = 8 << 20;
 const SAMPLE_ROWS = 20_000;
-const PLAIN: Omit<FileGroup, 'paths'> = {
-  encoding: 'utf-8',
-  delimiter: '',
-  quote: '',
-  names: [],
-  preamble: [],
-  header: null,
-  totals: null,
-  multiline: false,
-};
-
-function unsupported({ location }: SourceFile, what: string): Error {
-  return invalid('unsupported_format', `${location} ${what}. Spark cannot read that; convert it, or train locally.`);
-}
 
 function firstFiles(files: readonly SourceFile[]): SourceFile[] {
   let bytes = 0;
@@ -70,55 +51,6 @@ async function startOf(file: LocalFile): Promise<{ bytes: Buffer; whole: boolean
 }
 
 const isArray = ({ head }: TextFile): boolean => /^\s*\[/.test(head);
-
-/** Whether a quoted cell runs over a line end. */
-function spansLines(text: string, { delimiter, quote }: Pick<FileGroup, 'delimiter' | 'quote'>): boolean {
-  const [mark, edge] = [delimiter, quote].map((sign) => sign.replace(/[^\w\s]/g, '\\$&'));
-  if (!quote || !text.includes(quote)) return false;
-  const cells = text.matchAll(
-    new RegExp(`(?:^|${mark})${edge}((?:[^${edge}]|${edge}${edge}){0,20000})${edge}(?=${mark}|$)`, 'gm'),
-  );
-  return [...cells].some(([, cell]) => cell.includes('\n'));
-}
-
-function csvGroups(files: TextFile[], settings: ReadSettings, expected: readonly string[]): Omit<FileGroup, 'paths'>[] {
-  const wanted = new Set(expected.map(nameKey));
-  return detectLayouts(files, settings, expected, []).map(
-    ({ skip, headerLines, delimiter, quote, names, units, totals }, at) => {
-      const file = files[at];
-      const lines = file.head.split('\n');
-      const preamble = lines.slice(0, skip + headerLines);
-      if (spansLines(preamble.join('\n'), { delimiter, quote }))
-        throw unsupported(file, 'has a header or a title of several lines');
-      // The driver finds a column by its name in lower case.
-      const repeated = [...repeatedKeys(names)].find((key) => wanted.has(key));
-      if (repeated) throw unsupported(file, `has two columns named "${repeated}", letter case aside`);
-      const header = headerLines > 0 ? preamble[skip] : null;
-      // The driver leaves out the preamble's lines wherever they stand.
-      if (units) preamble.push(lines[sampleRows(lines, preamble.length, { delimiter, quote })[0].above]);
-      return { ...PLAIN, delimiter, quote, names, preamble, header, totals: totals ?? null };
-    },
-  );
-}
-
-/** The driver reads partition values as text from the folders' names, so those must say what a Delta table's log says. */
-function partitionNames(files: readonly SourceFile[]): string[] {
-  const names = new Set(withPartitions([], files).map(({ name }) => name));
-  for (const file of files) {
-    const folders = partitionsOf(file.location);
-    for (const [name, value] of Object.entries(file.delta?.partition ?? {})) {
-      if (!folders.has(name) || (folders.get(name) || null) !== value)
-        throw unsupported(file, `is in a Delta table whose folders do not give its partition values`);
-      if (value !== null && (value !== value.trim() || missingText(name, {}).includes(value)))
-        throw unsupported(
-          file,
-          `is in a Delta table with the partition value "${value}", which would be trimmed or taken for missing`,
-        );
-      names.add(name);
-    }
-  }
-  return [...names];
-}
 
 async function surveyText(
   session: Session,

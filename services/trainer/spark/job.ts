@@ -55,6 +55,7 @@ export interface FileGroup {
   names: string[];
   preamble: string[];
   header: string | null;
+  units: string[] | null;
   totals: string[] | null;
   multiline: boolean;
 }

@@ -29,6 +29,7 @@ class FileGroup(TypedDict):
     # The lines above the first row, of which `header` is the last if there is one.
     preamble: list[str]
     header: str | None
+    units: list[str] | None
     totals: list[str] | None
     multiline: bool
 

@@ -90,9 +90,10 @@ def _csv(spark: SparkSession, data: Data, group: FileGroup) -> DataFrame:
         f"""WHEN size(cells) > {width} AND array_join(slice(cells, {width + 1}, size(cells)), '') <> ''
             THEN concat('the row has ', size(cells), ' cells instead of {width}')""",
     ]
-    if group["totals"]:
-        same = f"transform(slice(cells, 1, {width}), cell -> {trimmed('cell')}) = array({literals(group['totals'])})"
-        faults.append(f"WHEN {same} THEN 'the row holds totals, not data'")
+    for content, holds in ((group["totals"], "totals"), (group["units"], "units or a rule")):
+        if content:
+            same = f"transform(slice(cells, 1, {width}), cell -> {trimmed('cell')}) = array({literals(content)})"
+            faults.append(f"WHEN {same} THEN 'the row holds {holds}, not data'")
     found = {name_key(name): f"nullif(try_element_at(cells, {at + 1}), '')" for at, name in enumerate(group["names"])}
     header = "false" if group["header"] is None else f"text = {literal(group['header'])}"
     return lines.selectExpr("*", f"{cells} AS cells").selectExpr(
