@@ -82,9 +82,9 @@ describe('a shadow', () => {
 
   it('waits for every caller, and is dropped when they pile up', async () => {
     const events = [];
-    const lane = new InlineLane(engineOf('primary', 'shadow'), 500, (outcome) =>
-      events.push(outcome ? 'shadow' : 'dropped'),
-    );
+    const lane = new InlineLane(engineOf('primary', 'shadow'), 500, {
+      shadow: (outcome) => events.push(outcome ? 'shadow' : 'dropped'),
+    });
     const task = { protocol: 'native', model: 0, body: Buffer.from(JSON.stringify(TRIP)) };
     for (let count = 0; count < 500; count++) lane.submit(task, (reply) => events.push(reply.status));
     await expect.poll(() => events.length, { timeout: 30_000 }).toBe(1000);
