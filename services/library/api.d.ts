@@ -12,6 +12,10 @@ export interface ModelInput {
   type: string;
   /** The length of a vector. */
   size?: number;
+  /** Other names that a record may give it. */
+  aliases?: string[];
+  /** Whether it takes Infinity. */
+  infinite?: boolean;
 }
 
 export interface Prediction {

@@ -48,7 +48,7 @@ export interface ReadSettings {
   trainedLayout?: TrainedLayout;
   /** Not a user's setting: the encoding that a model's training files had, for a file that is plainly not UTF-8. */
   codePage?: string;
-  /** Not a user's setting: the mark that a model's training files had. After a comma, 1.250 is not taken on trust. */
+  /** Not a user's setting: a model's `data.decimal`. If it is a comma, 1.250 is ambiguous in any file not separated by commas. */
   trainedDecimal?: '.' | ',';
   /** Types by name, or a list of names or of `{name, type}`. Without a header: every column, in order. */
   columns?: Record<string, string> | (string | { name: string; type?: string })[];

@@ -41,7 +41,7 @@ function endOfString(body: Buffer, start: number): number {
 }
 
 function checkStructure(body: Buffer, { maxRows }: Limits): void {
-  const most = CONTAINERS_PER_ROW * maxRows + 10_000;
+  const max = CONTAINERS_PER_ROW * maxRows + 10_000;
   let depth = 0;
   let containers = 0;
   for (let at = 0; at < body.length; at++) {
@@ -51,7 +51,7 @@ function checkStructure(body: Buffer, { maxRows }: Limits): void {
     } else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) {
       if (++depth > MAX_NESTING)
         throw tooLarge('too_deep', `The body nests deeper than the limit of ${MAX_NESTING} levels.`);
-      if (++containers > most) {
+      if (++containers > max) {
         throw tooLarge(
           'too_many_rows',
           `The body holds more arrays and objects than the limit of ${maxRows} rows allows.`,

@@ -11,11 +11,14 @@ const NUMBER_FOR_DATE = new RegExp(
   [
     `argument types '(\\w+\\.)?${DATE_FUNCTION}\\([^)]*${NUMBER}`,
     `${NUMBER} -> (DATE|TIMESTAMP)`,
+    `string '\\d{4}-\\d\\d-\\d\\d[^']*' to (INT64|DOUBLE)`,
     `type ${NUMBER} and (type )?(DATE|TIMESTAMP)`,
   ].join('|'),
 );
 
-/** What to add to one of DuckDB's errors, if it is that of a number where a date was needed. */
-export function dateAdvice(message: string): string {
-  return NUMBER_FOR_DATE.test(message) ? ` A number is used as a date here. ${NUMBERS_AS_DATES}` : '';
+/** An error's message, with advice if it is that of a number where a date was needed. */
+export function withDateAdvice(message: string): string {
+  if (!NUMBER_FOR_DATE.test(message)) return message;
+  const cause = message.replace(/ You might need to add .*/s, '').replace(/\.$/, '');
+  return `${cause}. A number is used as a date here. ${NUMBERS_AS_DATES}`;
 }

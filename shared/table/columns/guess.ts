@@ -60,8 +60,8 @@ function decide(binding: Binding, found: Tally | undefined, settings: ReadSettin
   for (const kind of KINDS) {
     const misfits = tally.present - tally[kind];
     if (tally[kind] <= misfits) continue;
-    const [count, most] = categorical && kind === 'double' ? [1, CATEGORY_SHARE] : [MISFIT_COUNT, MISFIT_SHARE];
-    if (numeric || misfits <= Math.max(count, tally.present * most)) {
+    const [count, maxShare] = categorical && kind === 'double' ? [1, CATEGORY_SHARE] : [MISFIT_COUNT, MISFIT_SHARE];
+    if (numeric || misfits <= Math.max(count, tally.present * maxShare)) {
       return { type: kind, size: tally.size, long: tally.long > 0 };
     }
     if (kind === 'vector') continue;

@@ -1,5 +1,6 @@
 import { findExactType, powerOfTen } from '../../model/expressions/exact.ts';
 import { call, constant, type Expression, integer, type ValueType } from '../../model/expressions/tree.ts';
+import { NUMBERS_AS_DATES } from '../columns/date-advice.ts';
 import { alike, orNull, unsupported, withOption } from './build.ts';
 
 /** A SQL type by its DuckDB name, such as `BIGINT` or `DECIMAL(10,2)`. */
@@ -61,7 +62,8 @@ export function convert(value: Expression, from: SqlType, to: SqlType, lenient =
   if (from === 'NULL') return constant(type, null);
   if (from === 'TIMESTAMP' && to === 'TIME') return call('integer', 'time_of_day', value);
   const mixesTimeAndNumber = isTime(type) !== isTime(value.type) && from !== 'VARCHAR' && to !== 'VARCHAR';
-  if (from === 'TIME' || to === 'TIME' || mixesTimeAndNumber) throw unsupported(`A cast from ${from} to ${to}`);
+  if (from === 'TIME' || to === 'TIME' || mixesTimeAndNumber)
+    throw unsupported(`A cast from ${from} to ${to}`, mixesTimeAndNumber && isTime(type) ? NUMBERS_AS_DATES : '');
   if (from === 'BOOLEAN' && isDecimal(to) && findExactType(to)?.width === scaleOf(to))
     throw unsupported(`A cast from ${from} to ${to}`);
   if (from === 'BOOLEAN' && type === 'integer') return convert(call(type, 'cast', value), 'TINYINT', to, lenient);
