@@ -1,5 +1,7 @@
 """scikit-learn's predictors other than trees and ensembles."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

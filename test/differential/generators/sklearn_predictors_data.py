@@ -1,5 +1,7 @@
 """Seeded tables for the predictors' cases, with the rows on which an import is most likely to go wrong."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 

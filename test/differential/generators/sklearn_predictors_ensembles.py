@@ -1,5 +1,7 @@
 """scikit-learn's estimators that are made of other predictors."""
 
+from __future__ import annotations
+
 import importlib.util
 from typing import Any
 

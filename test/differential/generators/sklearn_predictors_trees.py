@@ -1,5 +1,7 @@
 """scikit-learn's trees, forests and boosted trees."""
 
+from __future__ import annotations
+
 import importlib
 from typing import Any
 
