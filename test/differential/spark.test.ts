@@ -21,7 +21,7 @@ describe.each([
     const { counts, failures } = await checkCases(folder);
     console.log(environment, counts);
     expect(failures).toEqual([]);
-    expect(counts.cases).toBe(61);
+    expect(counts.cases).toBe(65);
     expect(Math.min(counts.skipped, counts.error)).toBeGreaterThan(10);
     expect(counts.predicted).toBeGreaterThan(3000);
   });

@@ -133,7 +133,7 @@ export function withImportOptions(command: Command): Command {
     .option('--classes <a,b,c>', "labels for the classes, in the model's order", labelList)
     .option(
       '--categories <name=a,b,c>',
-      "a booster's categories for one feature, in the order of their codes; may be repeated",
+      "a booster's categories for one feature, in the order of their codes, or NAME=codes; may be repeated",
       categoryLists,
     )
     .option(

@@ -30,6 +30,15 @@ describe('categories that LightGBM lists without their column', () => {
     expect(predict(...rows)).toEqual(near(0, 10, 20, 100, 110, 120));
   });
 
+  it('stay put when every type is stated, as in an MLflow signature', async () => {
+    const inputs = [
+      { name: 'term', type: 'integer' },
+      { name: 'region', type: 'double' },
+    ];
+    const { warnings, predict } = await imported(model, { inputs });
+    expect([warnings.length, ...predict({ term: 1, region: 24 })]).toEqual([1, ...near(110)]);
+  });
+
   it('need no warning where no other column could hold them', async () => {
     const text = LIGHTGBM_TEXT.replace('[0:1]', '[0:1.5]');
     expect((await imported(fileOf('model.txt', text))).warnings).toEqual([]);
@@ -64,8 +73,7 @@ describe('XGBoost categories without names', () => {
     const { warnings, predict } = await imported(model, { missing: Number.NaN });
     expect(warnings).toEqual([expect.stringMatching(/"floor".*category code.*--categories floor=/)]);
     expect(predict(...rowsOf('floor', 0, 1, 2))).toEqual(near(10, 20, 30));
-    const inputs = [{ name: 'floor', type: 'integer' }];
-    expect((await imported(model, { missing: Number.NaN, inputs })).warnings).toEqual([]);
+    expect((await imported(model, { missing: Number.NaN, categories: { floor: ['codes'] } })).warnings).toEqual([]);
   });
 
   it.each([{ categories: { floor: [1, 2, 3] }, missing: Number.NaN }, { sample: csv('floor', '3', '1', '2', '1') }])(
@@ -112,6 +120,19 @@ describe("XGBoost's missing value", () => {
   it('is refused for a model that has no use for it', async () => {
     await expect(imported(fixture('lightgbm-infinity.txt'), { missing: 0 })).rejects.toThrow('--missing is for');
   });
+});
+
+it('takes infinity, booleans and the names that LightGBM changed', async () => {
+  const predictions = async (name: string, ...rows: object[]) => (await imported(fixture(name))).predict(...rows);
+  expect(await predictions('lightgbm-infinity.txt', ...rowsOf('ratio', '-inf', 1, 'inf'))).toEqual(near(10, 25, 25));
+  const areas = rowsOf('floor area', 0, 1, 2);
+  expect(await predictions('lightgbm-names-with-spaces.txt', ...areas)).toEqual(near(10, 20, 30));
+  const tiers = [
+    { tier_a: true, tier_b: false, tier_c: false },
+    { tier_a: 'False', tier_b: 'True', tier_c: 'False' },
+    { tier_a: 0, tier_b: 0, tier_c: 1 },
+  ];
+  expect(await predictions('booster-boolean-column.json', ...tiers)).toEqual(near(10, 20, 30));
 });
 
 it('warns that a Booster which stopped early uses all its rounds, until told which', async () => {

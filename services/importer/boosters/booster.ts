@@ -31,8 +31,6 @@ export interface Booster extends Remarks {
   features: number;
   /** Absent where the library made them up. */
   names?: string[];
-  /** Other names that a feature may have had in the training data. */
-  aliases?(name: string): string[];
   /** By feature. */
   encodings: Map<number, Encoding>;
   /** Guards, which read the inputs by name. */

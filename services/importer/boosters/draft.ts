@@ -52,20 +52,11 @@ function namedInput(name: string, encoding?: Encoding, stated?: Field): [Field, 
     return [field, encodingStage(encoding, field, `${name}:code`)];
   }
   if (stated && !isNumberType(stated.type))
-    throw misfit(`The model holds no category names for "${name}", so it takes a number.`);
+    throw misfit(
+      `The model holds no category names for "${name}", so it takes a number. If it was a pandas category, add --categories ${name}=a,b,c or --sample FILE.`,
+    );
   const field = stated ?? { name, type: 'double' };
   return [field.type === 'double' || field.type === 'float' ? { ...field, infinite: true } : field];
-}
-
-/** Leaves out an alias that two inputs could answer to. */
-export function withAliases(fields: Field[], aliasesOf: Booster['aliases']): Field[] {
-  const all = fields.map(({ name }) => aliasesOf?.(name) ?? []);
-  const uses = new Map<string, number>();
-  for (const name of [...fields.map((field) => field.name), ...all.flat()]) uses.set(name, (uses.get(name) ?? 0) + 1);
-  return fields.map((field, at) => {
-    const aliases = all[at].filter((alias) => uses.get(alias) === 1);
-    return aliases.length > 0 ? { ...field, aliases } : field;
-  });
 }
 
 /** Whether a model without names can take an array, which holds only numbers. */
@@ -88,7 +79,7 @@ function arrayInput({ features: size, encodings }: Booster): InputStages {
 }
 
 function inputStages(booster: Booster, { columns, inputs: stated = [] }: ConversionSettings): InputStages {
-  const { features: count, encodings, names: saved, aliases } = booster;
+  const { features: count, encodings, names: saved } = booster;
   checkInputSize('features', count);
   if (!columns && !saved && takesArray(booster)) return arrayInput(booster);
   const names = columns ?? classIndices(count).map((position) => featureName(saved, position));
@@ -96,10 +87,7 @@ function inputStages(booster: Booster, { columns, inputs: stated = [] }: Convers
   const types = new Map(stated.map((field) => [field.name, field]));
   const named = names.map((name, position) => namedInput(name, encodings.get(position), types.get(name)));
   return {
-    inputs: withAliases(
-      named.map(([field]) => field),
-      columns ? undefined : aliases,
-    ),
+    inputs: named.map(([field]) => field),
     encoders: named.flatMap(([, stage]) => stage ?? []),
     vector: named.map(([{ name }, stage]) => (stage ? `${name}:code` : name)),
   };

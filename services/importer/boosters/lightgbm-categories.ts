@@ -62,7 +62,9 @@ function toldOf(
   const type = inputs?.find(({ name }) => name === feature.name)?.type;
   if (type === 'string') return { required: true, fits: (list) => holdsCodes(feature, list) };
   if (type === 'double') return { required: false, fits: () => false };
-  const column = sample?.get(feature.name) ?? sample?.get(feature.name.replaceAll('_', ' '));
+  const column = [...(sample ?? [])].find(
+    ([name]) => name.replaceAll(' ', '_') === feature.name.replaceAll(' ', '_'),
+  )?.[1];
   if (!column) return undefined;
   const { distinct = new Set() } = column;
   const fits = (list: CategoryNames): boolean => holdsCodes(feature, list) && sampleFits(distinct, list);
@@ -134,7 +136,10 @@ export function pairCategories(
       told[at] ?? { required: false, fits: (list) => feature.values.length > 0 && holdsCodes(feature, list) },
   );
   const preferred = usual.map((candidate, at) => told[at] ?? candidate);
-  const pairing = onlyPairing(preferred, lists) ?? onlyPairing(open, lists) ?? onlyPairing(usual, lists);
+  // A list moves to an unusual feature only if nothing at all was stated of that feature's type.
+  const typed = new Set(settings.inputs?.map(({ name }) => name));
+  const moved = open.map((candidate, at) => (typed.has(names[at]) ? preferred[at] : candidate));
+  const pairing = onlyPairing(preferred, lists) ?? onlyPairing(moved, lists) ?? onlyPairing(usual, lists);
   if (!pairing) return undefined;
 
   const categories = new Map(pairing.map((feature, at) => [feature, lists[at]]));
@@ -143,7 +148,7 @@ export function pairCategories(
     const saved = categories.get(position);
     if (saved && !sameList(saved, list))
       throw invalid('invalid_categories', `The file holds other categories for "${name}": ${JSON.stringify(saved)}.`);
-    checkEnoughCategories(name, list, largestOf(features[position]));
+    if (list.length > 0) checkEnoughCategories(name, list, largestOf(features[position]));
     categories.set(position, saved ?? list);
   }
   for (const [position, list] of categories) if (list.length === 0) categories.delete(position);

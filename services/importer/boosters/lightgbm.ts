@@ -2,9 +2,9 @@ import { quoteValue } from '../../../shared/base/errors.ts';
 import type { ConversionSettings } from '../conversion.ts';
 import type { Fields } from '../fields.ts';
 import { MAX_CLASSES } from '../limits.ts';
+import { looksLikeFloat32 } from '../plan/float-columns.ts';
 import { checkColumnNames } from '../plan/inputs.ts';
 import { unsupportedModel } from '../problems.ts';
-import type { Sample } from '../sample.ts';
 import { type Booster, listNames, type Objective } from './booster.ts';
 import { pairCategories } from './lightgbm-categories.ts';
 import { parseLightgbmText, wholeNumber } from './lightgbm-text.ts';
@@ -27,9 +27,11 @@ function objectiveOf(header: Fields, name: string, options: readonly string[]): 
   return name === 'binary' ? { task: 'binary', scale } : { task: 'multiclass', link: 'sigmoid', scale };
 }
 
-/** A number that float32 holds exactly although it has more digits than float32 keeps: what rounding to it leaves. */
+/** Above this, few whole numbers are float32 values by chance. LightGBM casts an array of integers to float32. */
+const LARGE_INTEGER = 2 ** 28;
+
 function wasRounded(value: number): boolean {
-  return Math.fround(value) === value && Number(value.toPrecision(9)) !== value;
+  return looksLikeFloat32(value) || (Math.abs(value) > LARGE_INTEGER && Number(value.toPrecision(7)) !== value);
 }
 
 /** LightGBM compares in float64 whatever it is given, so only the ranges that it saw can show float32 data. */
@@ -44,26 +46,6 @@ function precisionWarnings(header: Fields, names: readonly string[], settings: C
   return [
     `The training data of ${listNames(rounded)} seems to have been float32. Values are compared as they are sent, so one on a threshold can go the other way. Import it with --precision float32 (or --input NAME=float for some columns) to round them first, or with --precision float64.`,
   ];
-}
-
-/** Up to this many underscores, every choice of them is an alias. */
-const MAX_UNDERSCORES = 3;
-
-/**
- * LightGBM saves a name with an underscore for each space, so any underscore may have been one. Among many, those that
- * were not most often come first, as in the names that get_dummies makes.
- */
-function spacedNames(name: string, sample: Sample | undefined): string[] {
-  const sampled = [...(sample?.keys() ?? [])].find((column) => column.replaceAll(' ', '_') === name);
-  if (sampled !== undefined) return sampled === name ? [] : [sampled];
-  if (/^Column_\d+$/.test(name)) return [];
-  const [first, ...rest] = name.split('_');
-  let names = [first];
-  for (const word of rest) {
-    const kept = rest.length > MAX_UNDERSCORES ? names.slice(0, 1) : names;
-    names = [...kept.map((start) => `${start}_${word}`), ...names.map((start) => `${start} ${word}`)];
-  }
-  return names.slice(1, 2 ** (MAX_UNDERSCORES + 1));
 }
 
 /** What a pickle knows of a model beyond its text. */
@@ -133,7 +115,6 @@ export function readLightgbm(
     objective,
     features: features.count,
     names: categories.size === 0 && names.every((name, at) => name === `Column_${at}`) ? undefined : names,
-    aliases: (name) => spacedNames(name, settings.sample),
     encodings: new Map([...categories].map(([at, list]) => [at, { kind: 'codes', names: list, unseen: 'missing' }])),
     guards,
     outputs,

@@ -14,7 +14,7 @@ export function categoryNames(values: readonly unknown[]): CategoryNames {
   return plain ? (values as CategoryNames) : values.map(String);
 }
 
-/** What --categories states, by feature. */
+/** What --categories states, by feature. The list is empty for `NAME=codes`, which says that callers send the codes. */
 export function statedCategories(names: readonly string[], settings: ConversionSettings): Map<number, CategoryNames> {
   return new Map(
     Object.entries(settings.categories ?? {}).map(([name, values]) => {
@@ -24,7 +24,14 @@ export function statedCategories(names: readonly string[], settings: ConversionS
         throw invalid('invalid_categories', `The model has no feature "${name}".${didYouMean(name, names)}`);
       if (values.length === 0 || new Set(values.map(String)).size < values.length)
         throw invalid('invalid_categories', `--categories must give each category of "${name}" once.`);
-      return [position, categoryNames(values)];
+      if (values.length === 1 && values[0] === 'codes') return [position, []];
+      const list = categoryNames(values);
+      if (
+        typeof list[0] === 'string' &&
+        settings.inputs?.some((field) => field.name === name && field.type !== 'string')
+      )
+        throw invalid('invalid_categories', `The categories of "${name}" are text, so its type must be string.`);
+      return [position, list];
     }),
   );
 }

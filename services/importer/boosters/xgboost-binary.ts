@@ -2,7 +2,7 @@ import { checkMemory, HEAP_BYTES } from '../memory.ts';
 import { damaged, unsupportedModel } from '../problems.ts';
 
 /** The sizes of XGBoost's C structures, which it wrote as they lay in memory. */
-const BYTES = { learner: 136, forest: 160, tree: 148, node: 20, statistics: 16 };
+const BYTES = { learner: 136, linear: 136, forest: 160, tree: 148, node: 20, statistics: 16 };
 
 /** A pickle of 1.0 to 1.2 holds this, an eight-byte offset, the model and then its training settings. */
 const SNAPSHOT = 'CONFIG-offset:';
@@ -53,26 +53,38 @@ export function parseXgboostBinary(place: string, data: Buffer): unknown {
     };
   }
 
+  const floats = (): number[] => list(length(), 4, (items, offset) => items.readFloatLE(offset));
+
+  function readForest(name: string, [major, minor]: number[]): object {
+    const forest = take(BYTES.forest);
+    const count = forest.readInt32LE(0);
+    const trees: object[] = [];
+    while (trees.length < count) trees.push(readTree());
+    const groups = list(count, 4, (items, offset) => items.readInt32LE(offset));
+    // The second field counted roots until 1.6.
+    const parallel = major > 1 || minor >= 6 ? forest.readInt32LE(4) : undefined;
+    return {
+      name,
+      weight_drop: name === 'dart' && count > 0 ? floats() : [],
+      model: { gbtree_model_param: { num_trees: count, num_parallel_tree: parallel }, tree_info: groups, trees },
+    };
+  }
+
+  function readLinear(): object {
+    take(BYTES.linear);
+    return { name: 'gblinear', model: { weights: floats() } };
+  }
+
   const learner = take(BYTES.learner);
   const version = [learner.readUInt32LE(20), learner.readUInt32LE(24), 0];
   const [objective, kind] = [text(), text()];
-  if (kind !== 'gbtree' && kind !== 'dart')
-    throw unsupportedModel([`booster "${kind.slice(0, 40)}": only gbtree and dart are supported`]);
-  const forest = take(BYTES.forest);
-  const count = forest.readInt32LE(0);
-  const trees: object[] = [];
-  while (trees.length < count) trees.push(readTree());
-  const groups = list(count, 4, (items, offset) => items.readInt32LE(offset));
-  const weights = kind === 'dart' && count > 0 ? list(length(), 4, (items, offset) => items.readFloatLE(offset)) : [];
+  if (objective === 'binary:logitraw' && version[0] === 1 && version[1] === 3) {
+    const problem = '1.3.1 changed its base score, and only JSON says which release saved it';
+    throw unsupportedModel([`binary:logitraw of XGBoost 1.3: ${problem}`]);
+  }
+  const booster = kind === 'gblinear' ? readLinear() : readForest(kind, version);
   const attributes: [string, string][] = [];
   for (let left = learner.readInt32LE(12) === 0 ? 0 : length(); left > 0; left--) attributes.push([text(), text()]);
-
-  // The second field of the forest counted roots until 1.6.
-  const parallel = version[0] > 1 || version[1] >= 6 ? forest.readInt32LE(4) : undefined;
-  if (objective === 'binary:logitraw' && version[0] === 1 && version[1] === 3)
-    throw unsupportedModel([
-      'binary:logitraw of XGBoost 1.3: 1.3.1 changed its base score, and only JSON says which saved it',
-    ]);
   return {
     version,
     learner: {
@@ -84,11 +96,7 @@ export function parseXgboostBinary(place: string, data: Buffer): unknown {
         num_class: learner.readInt32LE(8),
         num_target: learner.readUInt32LE(28),
       },
-      gradient_booster: {
-        name: kind,
-        weight_drop: weights,
-        model: { gbtree_model_param: { num_trees: count, num_parallel_tree: parallel }, tree_info: groups, trees },
-      },
+      gradient_booster: booster,
     },
   };
 }

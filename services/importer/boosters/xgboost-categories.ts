@@ -75,8 +75,8 @@ export function readCategories(
       encodings.set(position, { kind: 'codes', names: own, unseen: 'error' });
       continue;
     }
-    const takesCodes = settings.inputs?.some((field) => field.name === name && isNumberType(field.type));
-    if (!given && (takesCodes || (own && !largest.has(position)))) continue;
+    const takesNumber = settings.inputs?.some((field) => field.name === name && isNumberType(field.type));
+    if (given?.length === 0 || (!given && (own ? !largest.has(position) : takesNumber))) continue;
     if (!given && settings.sample) {
       given = sampledCategories(settings.sample, name);
       notes.push(`"${name}" has the ${given.length} categories of the sample, in sorted order, as pandas gives them.`);
@@ -93,7 +93,7 @@ export function readCategories(
   }
   if (unnamed.length > 0)
     warnings.push(
-      `The file holds no category names for ${listNames(unnamed)}, so each value is taken as a category code, counted from 0. If a column was a pandas category, its own values get wrong answers: import it with --categories ${unnamed[0]}=a,b,c in pandas' order, or with --sample FILE. To send codes, add --input ${unnamed[0]}=integer.`,
+      `The file holds no category names for ${listNames(unnamed)}, so each value is taken as a category code, counted from 0. If a column was a pandas category, its own values get wrong answers: import it with --categories ${unnamed[0]}=a,b,c in pandas' order, or with --sample FILE. To send codes, add --categories ${unnamed[0]}=codes.`,
     );
   return encodings;
 }

@@ -10,9 +10,10 @@ import { unsupportedModel } from '../problems.ts';
 import { type Booster, featureName } from './booster.ts';
 import { ConvertedFeatures, type Forest, treeStages } from './tree-stages.ts';
 import { readCategories } from './xgboost-categories.ts';
+import { type Rounds, readForest } from './xgboost-forest.ts';
+import { linearStages } from './xgboost-linear.ts';
 import { settleMissing } from './xgboost-missing.ts';
 import { isBefore, readObjective } from './xgboost-objectives.ts';
-import { readXgboostTree } from './xgboost-trees.ts';
 
 /** What a pickle or a Spark stage knows of a model beyond the model's own bytes. */
 export interface XgboostFacts {
@@ -27,8 +28,7 @@ export interface XgboostFacts {
   storage?: VectorStorage;
   /** Whether categories are known to reach it as their codes. */
   coded?: boolean;
-  /** Whether predictions use the best rounds of early stopping, or all; or how many trees each margin uses. */
-  rounds?: 'best' | 'all' | { trees: number };
+  rounds?: Rounds;
 }
 
 function releaseProblems(version: readonly number[], trees: readonly Fields[]): string[] {
@@ -52,36 +52,9 @@ function wrapperLabels(wrapper: Fields | undefined): Scalar[] | undefined {
   return alike ? (labels as Scalar[]) : undefined;
 }
 
-/** After early stopping, the scikit-learn wrapper predicts with the best rounds only, and a Booster with all. */
-function treesInUse(
-  attributes: Fields,
-  model: Fields,
-  outputs: number,
-  stated: XgboostFacts['rounds'],
-  { notes, warnings }: Remarks,
-): number {
-  const all = model.list('trees').length;
-  if (typeof stated === 'object') return stated.trees * outputs;
-  if (stated === 'all' || !attributes.has('best_iteration')) return all;
-  const rounds = attributes.integer('best_iteration', 0) + 1;
-  const forest = model.object('gbtree_model_param').number('num_parallel_tree', Number.NaN);
-  let best = model.has('iteration_indptr') ? model.numbers('iteration_indptr')[rounds] : rounds * outputs * forest;
-  if (Number.isNaN(best)) best = attributes.number('best_ntree_limit', rounds) * outputs;
-  if (!(best < all)) return all;
-  if (stated === 'best' || attributes.has('scikit_learn')) {
-    notes.push(`Training stopped early, so only the best ${rounds} rounds are used, as in the scikit-learn wrapper.`);
-    return best;
-  }
-  warnings.push(
-    `Training stopped early, yet all rounds are used, as in Booster.predict. Import it with --rounds best for the best ${rounds} only, as in the scikit-learn wrapper, or with --rounds all.`,
-  );
-  return all;
-}
-
 function unsupportedParts(shape: Fields, kind: string, trees: readonly Fields[]): string[] {
   const findings: string[] = [];
-  if (kind !== 'gbtree' && kind !== 'dart')
-    findings.push(`booster ${quoteValue(kind)}: only gbtree and dart are supported`);
+  if (!['gbtree', 'dart', 'gblinear'].includes(kind)) findings.push(`booster ${quoteValue(kind)}: it is not supported`);
   if (shape.number('num_target', 1) > 1) findings.push('several targets: a model gives one prediction per row');
   if (trees.some((tree) => tree.object('tree_param').number('size_leaf_vector', 0) > 1))
     findings.push('multi_output_tree: train with multi_strategy="one_output_per_tree"');
@@ -128,30 +101,30 @@ export function readXgboost(
     : readCategories({ learner, model, trees, version, inputs }, settings, findings, remarks);
   if (!rule || findings.length > 0) throw unsupportedModel(findings);
 
-  const count = model.object('gbtree_model_param').integer('num_trees', 0);
-  if (count !== trees.length) throw model.damaged(`it holds ${trees.length} trees instead of ${count}`);
-  const groups = model.numbers('tree_info', count);
-  const dropped = [booster, model].find((holder) => holder.has('weight_drop'));
-  const weights =
-    kind === 'dart' || dropped?.list('weight_drop').length ? (dropped ?? booster).numbers('weight_drop', count) : [];
-  const used = trees.slice(0, treesInUse(attributes, model, outputs, settings.rounds ?? facts.rounds, remarks));
-
   const recorded =
     wrapper && Object.hasOwn(wrapper.values, 'missing') ? wrapper.number('missing', Number.NaN) : undefined;
   const missing = facts.missing ?? recorded;
   // A sparse matrix has no column names.
   const sparse = facts.sparse ?? (names && missing !== undefined ? false : undefined);
   const marker = settleMissing({ trees, algorithm, outputs, inputs, encodings, missing, sparse }, settings, remarks);
-  const forest: Forest = {
-    features,
-    base: rule.base(),
-    trees: used.map((tree, at) => readXgboostTree(tree, groups[at], Math.fround(weights[at] ?? 1), features)),
-    missing: {
-      marker: Number.isNaN(marker) ? undefined : Math.fround(marker),
-      storage: sparse ? 'sparse' : facts.storage,
-      keepZero: facts.storedZeros?.length ? facts.storedZeros : undefined,
-    },
-  };
+  const base = rule.base();
+
+  function forestStages(): Booster['marginStages'] {
+    const rounds = settings.rounds ?? facts.rounds;
+    const forest: Forest = {
+      features,
+      base,
+      trees: readForest({ booster, model, attributes, trees, outputs }, features, rounds, remarks),
+      missing: {
+        marker: Number.isNaN(marker) ? undefined : Math.fround(marker),
+        storage: sparse ? 'sparse' : facts.storage,
+        keepZero: facts.storedZeros?.length ? facts.storedZeros : undefined,
+      },
+    };
+    return (input, output) => treeStages(forest, input, output);
+  }
+
+  const marginStages = kind === 'gblinear' ? linearStages(model, features.count, base, marker) : forestStages();
   return {
     source: 'xgboost',
     algorithm,
@@ -161,7 +134,7 @@ export function readXgboost(
     encodings,
     outputs,
     labels: wrapperLabels(wrapper),
-    marginStages: (input, output) => treeStages(forest, input, output),
+    marginStages,
     ...remarks,
   };
 }

@@ -27,6 +27,8 @@ export class Builder {
   readonly notes: string[] = [];
   /** What was assumed. These stay with the bundle. */
   readonly warnings: string[] = [];
+  /** What the user says that XGBoost took as missing. */
+  missing: number | undefined;
   /** The library of each booster among the steps. */
   readonly boosters: string[] = [];
   /** Set by a step whose original works in float32. */

@@ -1,4 +1,4 @@
-import type { Field, FieldType } from '../../../shared/model/frame/types.ts';
+import type { FieldType } from '../../../shared/model/frame/types.ts';
 import type { NullIndexStage } from '../../../shared/model/stages/imported/null-index.ts';
 import type { VectorStorage } from '../../../shared/model/stages/transforms/storage.ts';
 import { MAX_DENSE_SIZE } from '../limits.ts';
@@ -12,7 +12,7 @@ export interface Extent {
 }
 
 /** What is known of a column while a pipeline is translated: Spark's column metadata, rebuilt stage by stage. */
-export interface Column extends Pick<Field, 'aliases' | 'infinite'> {
+export interface Column {
   name: string;
   /** Absent for an input that might yet be a number or a vector. */
   type?: FieldType;
@@ -25,6 +25,8 @@ export interface Column extends Pick<Field, 'aliases' | 'infinite'> {
   categories?: number;
   labels?: string[];
   neverNull?: boolean;
+  /** For an input: whether it may be infinite. */
+  infinite?: boolean;
   storage?: VectorStorage;
   /** For an encoded index that may be null: the stage that decides what becomes of such rows. */
   nullIndex?: NullIndexStage;

@@ -38,16 +38,10 @@ export function checkStatedInputs(stated: readonly Field[], inputs: readonly Fie
 function fieldsOf(builder: Builder): Field[] {
   return [...builder.inputs.values()].map((column) => {
     const size = sizeOf(column);
-    const { name, type = 'double', aliases } = column;
-    const infinite = column.infinite && ['double', 'float', 'vector'].includes(type);
+    const { name, type = 'double', infinite } = column;
     checkInputSize(name, size);
-    return {
-      name,
-      type,
-      ...(type === 'vector' && { size }),
-      ...(aliases && { aliases }),
-      ...(infinite && { infinite }),
-    };
+    const field: Field = type === 'vector' ? { name, type, size } : { name, type };
+    return infinite && ['double', 'float', 'vector'].includes(type) ? { ...field, infinite } : field;
   });
 }
 

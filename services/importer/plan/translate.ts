@@ -63,6 +63,7 @@ async function build(
 ): Promise<{ builder: Builder; modelStart: number }> {
   const { inputs = [], columns } = settings;
   const builder = new Builder(inputs, columns?.length);
+  builder.missing = settings.missing;
   try {
     return { builder, modelStart: await translateAll(needed, model, builder) };
   } catch (error) {
@@ -104,6 +105,6 @@ export async function translateSteps(steps: readonly Step[], settings: Conversio
   const notes = leftOut.map(
     ({ source }) => `Left out ${source}, which is not supported and which the prediction does not need.`,
   );
-  const { warnings, tolerance } = builder;
-  return conversionOf(draft, { notes: [...notes, ...builder.notes], warnings, tolerance });
+  const { warnings, tolerance, boosters } = builder;
+  return conversionOf(draft, { notes: [...notes, ...builder.notes], warnings, tolerance, boosters });
 }

@@ -7,11 +7,14 @@ import * as scalers from './features/scalers.ts';
 import { featureSelector, vectorIndexer, vectorSlicer } from './features/selectors.ts';
 import { sqlTransformer } from './features/sql.ts';
 import * as text from './features/text.ts';
+import { BOOSTER_TRANSLATORS } from './models/boosters.ts';
 import { generalizedLinearRegression } from './models/generalized-linear.ts';
+import { isotonicRegression } from './models/isotonic.ts';
 import { linearRegression, linearSVC, logisticRegression } from './models/linear.ts';
 import { mllibLogistic, mllibRegression, mllibSVM } from './models/mllib-linear.ts';
 import { mllibBoostedTrees, mllibForest, mllibTree } from './models/mllib-trees.ts';
 import { naiveBayes } from './models/naive-bayes.ts';
+import { multilayerPerceptron } from './models/perceptron.ts';
 import * as trees from './models/trees.ts';
 
 /** These only drop columns or rename their metadata. */
@@ -57,6 +60,7 @@ const BY_PACKAGE: Record<string, Record<string, Translator>> = {
     GBTClassificationModel: trees.gbtClassifier,
     LinearSVCModel: linearSVC,
     LogisticRegressionModel: logisticRegression,
+    MultilayerPerceptronClassificationModel: multilayerPerceptron,
     NaiveBayesModel: naiveBayes,
     RandomForestClassificationModel: trees.randomForestClassifier,
   },
@@ -64,6 +68,7 @@ const BY_PACKAGE: Record<string, Record<string, Translator>> = {
     DecisionTreeRegressionModel: trees.decisionTreeRegressor,
     GBTRegressionModel: trees.gbtRegressor,
     GeneralizedLinearRegressionModel: generalizedLinearRegression,
+    IsotonicRegressionModel: isotonicRegression,
     LinearRegressionModel: linearRegression,
     RandomForestRegressionModel: trees.randomForestRegressor,
   },
@@ -78,8 +83,9 @@ const BY_PACKAGE: Record<string, Record<string, Translator>> = {
 };
 
 /** By full class name. */
-export const TRANSLATORS: ReadonlyMap<string, Translator> = new Map(
-  Object.entries(BY_PACKAGE).flatMap(([path, classes]) =>
-    Object.entries(classes).map(([name, translator]) => [`org.apache.spark.${path}.${name}`, translator]),
+export const TRANSLATORS: ReadonlyMap<string, Translator> = new Map([
+  ...Object.entries(BY_PACKAGE).flatMap(([path, classes]) =>
+    Object.entries(classes).map(([name, translator]) => [`org.apache.spark.${path}.${name}`, translator] as const),
   ),
-);
+  ...BOOSTER_TRANSLATORS,
+]);

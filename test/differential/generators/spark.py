@@ -9,6 +9,7 @@ from random import Random
 
 import spark_mllib
 import spark_pipelines
+import spark_small_cases
 import spark_sweeps
 from spark_models import MODELS
 from spark_patterns import write_patterns
@@ -25,6 +26,7 @@ KINDS = {
     "sweep": (spark_sweeps.sweep_case, len(spark_sweeps.FAMILIES)),
     "chains": (spark_sweeps.chains_case, spark_sweeps.CHAIN_GROUPS),
     "mllib": (spark_mllib.mllib_case, len(spark_mllib.MODELS)),
+    "small": (spark_small_cases.small_case, len(spark_small_cases.PIPELINES)),
 }
 
 

@@ -1,4 +1,3 @@
-import type { Field } from '../../../../shared/model/frame/types.ts';
 import type { ConversionSettings } from '../../conversion.ts';
 import type { Builder } from '../../plan/builder.ts';
 import { classIndices } from '../../plan/classes.ts';
@@ -6,7 +5,7 @@ import { numberColumn, vectorColumn } from '../../plan/column.ts';
 import type { Data, Feature, Outputs } from '../../sklearn/data.ts';
 import type { Plan } from '../../sklearn/plan.ts';
 import { answerStages, type Booster, classCount, type Encoding, featureName } from '../booster.ts';
-import { categoryType, encodingStage, takesArray, withAliases } from '../draft.ts';
+import { categoryType, encodingStage, takesArray } from '../draft.ts';
 
 /** Whether the data is the model's own input, which no step has changed. */
 export function isRaw({ features }: Data, { builder }: Plan): boolean {
@@ -43,16 +42,11 @@ function encode(plan: Plan, feature: Feature, encoding: Encoding): Feature {
   return { column: stage ? plan.add(stage) : name, origin: feature.origin };
 }
 
-/** Passes on to the model's inputs what the booster allows of those that it reads unchanged. */
-function describeInputs({ inputs }: Builder, booster: Booster, features: readonly Feature[]): void {
-  const direct = features.flatMap(({ column, fill }, at) => (inputs.has(column) && !fill ? [{ column, at }] : []));
-  const fields = direct.map(({ column }): Field => ({ name: column, type: 'double' }));
-  const named = withAliases(fields, booster.aliases);
-  for (const [index, { column, at }] of direct.entries()) {
+/** The libraries take infinity, so the model's inputs may be infinite where the booster reads them unchanged. */
+function allowInfinity({ inputs }: Builder, { encodings }: Booster, features: readonly Feature[]): void {
+  for (const [at, { column, fill }] of features.entries()) {
     const input = inputs.get(column);
-    if (!input) continue;
-    if (booster.names?.[at] === column) input.aliases = named[index].aliases;
-    if (!booster.encodings.has(at)) input.infinite = true;
+    if (input && !fill && !encodings.has(at)) input.infinite = true;
   }
 }
 
@@ -66,7 +60,7 @@ export function addBooster(booster: Booster, data: Data, plan: Plan): Outputs {
     return encoding ? encode(plan, feature, encoding) : feature;
   });
   const input = plan.vector({ features }, booster.features, 'keep');
-  describeInputs(builder, booster, fitted.features);
+  allowInfinity(builder, booster, fitted.features);
   const guards = (booster.guards ?? []).filter(({ when }) => when.every((test) => builder.inputs.has(test.input)));
 
   const [margin, probability, prediction] = ['margin', 'probability', 'prediction'].map((role) => `${input}:${role}`);

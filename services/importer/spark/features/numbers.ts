@@ -1,6 +1,7 @@
 import { call } from '../../../../shared/model/expressions/tree.ts';
 import { Fields } from '../../fields.ts';
 import { numberColumn } from '../../plan/column.ts';
+import { warnOfFloatColumns } from '../../plan/float-columns.ts';
 import { Unsupported } from '../../problems.ts';
 import { compressed, invalidHandling, perColumn } from '../column-steps.ts';
 import { allFinite } from '../linalg.ts';
@@ -39,7 +40,8 @@ export const bucketizer = perColumn('bucketizer', (saved, builder, { input, outp
   const [least, most] = [splits[0], splits[splits.length - 1]].map((bound) => [bound].find(Number.isFinite));
   const cuts = allFinite(splits.slice(1, -1), 'inner splits');
   const invalid = invalidHandling(saved);
-  const { neverNull } = builder.number(input);
+  const { neverNull, typeFrom } = builder.number(input);
+  if (typeFrom !== undefined) warnOfFloatColumns(builder, cuts, typeFrom);
   builder.add(
     { type: 'bucketizer', input, output, cuts, least, most, invalid },
     numberColumn(output, {

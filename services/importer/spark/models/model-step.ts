@@ -81,15 +81,25 @@ function columnName({ params, uid }: SavedStage, role: string): string {
   return params.string(`${role}Col`, role) || `${uid}:${role}`;
 }
 
-/** A translator for a model. `classifies` says whether Spark gives it raw and probability columns. */
-export function model(classifies: boolean, translate: (writer: ModelWriter) => Promise<void>): Translator {
+/**
+ * A translator for a model. `classifies` says whether Spark gives it raw and probability columns. `ownColumns` gives
+ * those that it reads in place of the features column, if any.
+ */
+export function model(
+  classifies: boolean,
+  translate: (writer: ModelWriter) => Promise<void>,
+  ownColumns?: (saved: SavedStage) => string[],
+): Translator {
   return (saved) => {
     const { params } = saved;
     const prediction = columnName(saved, 'prediction');
     const outputs = classifies ? [prediction, columnName(saved, 'probability')] : [prediction];
     const others = classifies ? columnName(saved, 'rawPrediction') : params.string('linkPredictionCol', '');
     const writes = [...outputs, others].filter(Boolean);
-    const reads = [columnName(saved, 'features'), params.string('offsetCol', '')].filter(Boolean);
+    const own = ownColumns?.(saved) ?? [];
+    const reads = [...(own.length > 0 ? own : [columnName(saved, 'features')]), params.string('offsetCol', '')].filter(
+      Boolean,
+    );
     return [
       {
         source: saved.source,

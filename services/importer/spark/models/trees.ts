@@ -1,6 +1,7 @@
 import type { Tree } from '../../../../shared/model/trees/tree.ts';
 import { MAX_CLASSES } from '../../limits.ts';
 import { expectSize } from '../../plan/column.ts';
+import { warnOfFloatColumns } from '../../plan/float-columns.ts';
 import { allFinite } from '../linalg.ts';
 import type { SavedStage } from '../saved-stage.ts';
 import { type ModelWriter, model } from './model-step.ts';
@@ -9,6 +10,10 @@ import { type LeafReader, readEnsemble, readTree } from './tree-nodes.ts';
 function addTrees({ saved, builder, features: input }: ModelWriter, output: string, trees: Tree[], leafSize = 1): void {
   const features = saved.metadata.integer('numFeatures', 1);
   expectSize(builder.vector(input), features);
+  warnOfFloatColumns(
+    builder,
+    trees.flatMap(({ test }) => test.filter((threshold) => typeof threshold === 'number')),
+  );
   builder.add({
     type: 'trees',
     input,
