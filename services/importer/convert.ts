@@ -15,6 +15,7 @@ import { translateSteps } from './plan/translate.ts';
 import { damaged, explainFileError } from './problems.ts';
 import { readSample } from './sample.ts';
 import { convertPython } from './sklearn/convert.ts';
+import { noteSiblings } from './sklearn/siblings.ts';
 import { findModel } from './source/detect.ts';
 import { Locator } from './source/locate.ts';
 import { readWhole } from './source/read-whole.ts';
@@ -82,7 +83,8 @@ async function convertIn(
     if (kind === 'mlflow' || kind === 'import-file') throw damaged(place, `it names ${name} as its model`);
     if (kind === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, file, name)), settings);
     const bytes = await readWhole(file, name);
-    if (kind === 'python') return convertPython(name, await loadPython(name, bytes, maxBytes), settings);
+    if (kind === 'python')
+      return noteSiblings(file, await convertPython(name, await loadPython(name, bytes, maxBytes), settings));
     return convertBooster(readBooster(kind, name, bytes, settings), settings);
   };
   return format === 'mlflow' ? convertMlflow(path, place, options, convertFile) : convertFile(path, place, options);
