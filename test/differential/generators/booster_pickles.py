@@ -61,6 +61,13 @@ def xgboost_stopped_early(rng: RandomState) -> Trial:
     return Trial(model, numbers(rng, 80), FLOAT32, True)
 
 
+@drawn(2)
+def xgboost_linear(rng: RandomState) -> Trial:
+    frame = numbers(rng)
+    model = xgb.XGBClassifier(booster="gblinear", n_estimators=5, n_jobs=1, missing=one_of(rng, np.nan, 3))
+    return Trial(model.fit(frame, target(rng, frame, one_of(rng, 2, 3))), numbers(rng, 80), FLOAT32, True)
+
+
 def xgboost_categories(rng: RandomState) -> Optional[Trial]:
     if XGBOOST < (3, 1):
         return None
@@ -201,7 +208,7 @@ if __name__ == "__main__":
     main(
         [
             *[xgboost_classifier, xgboost_regressor, xgboost_stopped_early, xgboost_categories, xgboost_booster],
-            *[xgboost_early_format, xgboost_expectile, xgboost_infinity],
+            *[xgboost_linear, xgboost_early_format, xgboost_expectile, xgboost_infinity],
             *[lightgbm_classifier, lightgbm_categories, lightgbm_own_objective, lightgbm_stopped_early],
             *[after_encoders, after_dictionaries, inside_others],
         ]
