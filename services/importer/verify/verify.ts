@@ -13,6 +13,7 @@ import {
   type Table,
   type WantedColumn,
 } from '../../../shared/table/index.ts';
+import { inputColumns } from '../input-columns.ts';
 import { type ClassNaming, difference, type Recorded } from './compare.ts';
 
 export interface Verification {
@@ -54,7 +55,7 @@ async function openRecorded(session: Session, model: Model, file: string): Promi
   const recorded = answers.map(
     (name): WantedColumn => ({ name, type: name === 'probability' ? undefined : 'string', optional: true }),
   );
-  const columns = [...model.inputs, ...recorded];
+  const columns = [...inputColumns(model), ...recorded];
   const table = await openTable(session, await resolveSource(file), { maxRejected: 1 }, { columns });
   if (!table.fields.some(({ name }) => answers.includes(name))) {
     throw invalid('invalid_verify_file', `${file} needs a column of recorded answers: ${answers.join(' or ')}.`);
