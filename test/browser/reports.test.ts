@@ -44,6 +44,10 @@ const PAGES = {
     'Baseline: majority class',
     'ROC curve',
     'Precision and recall',
+    'By threshold',
+    'Calibration',
+    'best F1',
+    'Learning curve',
     'Confusion matrix',
     'Feature importance',
     'Trials',
@@ -53,7 +57,7 @@ const PAGES = {
   zone: ['Confusion matrix', MARKUP],
   failed: ['This run failed.', 'tpi'],
   compare: ['On held-out rows', 'model.type', 'gbt-classifier', 'ROC curve', 'failed.'],
-  explore: ['Distributions', 'tip by payment', 'tip against fare', MARKUP],
+  explore: ['What bears on tip', 'Distributions', 'tip by payment', 'tip against fare', MARKUP],
 };
 
 /** Runs in the page: the labels and marks that stick out of their cards. */
@@ -102,6 +106,6 @@ it('draws the same charts in a browser, under a strict content security policy',
       : route.fulfill({ contentType: 'text/html', headers, body: '<body><script src="charts.js"></script>' }),
   );
   await page.goto('http://localhost/');
-  expect(await page.getByRole('img').count()).toBe(5);
+  expect(await page.getByRole('img').count()).toBe(8);
   expect(problems).toEqual([]);
 });
