@@ -66,6 +66,15 @@ describe('a pipeline without features', async () => {
 });
 
 describe('choosing', () => {
+  it('reads tidy data once, and gives the model that a second reading gives', async () => {
+    const { fit } = workbench(trips(100));
+    const chosen = await fit({ label: 'LATE', model });
+    const { name: _, ...saved } = chosen.choices.pipeline;
+    const again = await fit(saved);
+    expect([chosen, again].map(({ record }) => 'prepare' in record.timings)).toEqual([false, true]);
+    expect(again.manifest).toBe(chosen.manifest);
+  });
+
   it('leaves out what the label is made from, the weight and what is excluded', async () => {
     const settings = {
       label: 'tip > 6',

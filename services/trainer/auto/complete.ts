@@ -2,19 +2,21 @@ import { numberValue } from '../../../shared/model/frame/convert.ts';
 import { isNumberType, type Scalar } from '../../../shared/model/frame/types.ts';
 import { taskOfMetric } from '../../../shared/model/metrics/index.ts';
 import { percent } from '../../../shared/report/format.ts';
-import type { Session, Source } from '../../../shared/table/index.ts';
+import type { Session, Source, Table } from '../../../shared/table/index.ts';
 import { checkPipeline } from '../pipeline/check.ts';
 import { namesFeatures, type Pipeline, taskOf } from '../pipeline/types.ts';
 import type { Choices } from '../run.ts';
 import { chooseFeatures } from './features.ts';
 import { findLeaks } from './leaks.ts';
-import { readingFor } from './reading.ts';
+import { readingFor, readsAlike } from './reading.ts';
 import type { ColumnSummary } from './summary.ts';
 import { type Survey, surveyData } from './survey.ts';
 import { guessTask, type TaskGuess } from './task.ts';
 
-interface Completed extends Choices {
+export interface Completed extends Choices {
   warnings: string[];
+  /** The open table, if it is what `pipeline` would read. */
+  table?: Table;
 }
 
 export function isComplete(pipeline: Pipeline): boolean {
@@ -77,5 +79,6 @@ export async function completePipeline(session: Session, given: Pipeline, source
     }),
     decisions: [...decisions, ...chosen.decisions],
     warnings: await findLeaks(label, task, suspects),
+    table: readsAlike(pipeline, survey, chosen) ? survey.table : undefined,
   };
 }

@@ -45,3 +45,19 @@ export function readingFor(
   }
   return withTypes(settings, new Map([...types].filter(([name]) => table.available.includes(name))));
 }
+
+/**
+ * Whether reading only the chosen columns, as a saved pipeline will, is sure to give what the survey read. It is unless
+ * a value needed a decision, a column that is left out could have influenced one that is not, or SQL names columns.
+ */
+export function readsAlike(given: Pipeline, { table, label }: Survey, { types, used }: ChosenFeatures): boolean {
+  const { prepare, where, derive, keep } = given;
+  if ((prepare ?? where ?? derive ?? keep) !== undefined || types.size > 0 || table.rows.rejected > 0) return false;
+  if (label.type === 'string' && taskOf(given) === 'regression') return false;
+  const inUse = new Set([label, ...used].map(({ name }) => name));
+  return (
+    table.fields.every(({ name, type }) => inUse.has(name) || type === 'string' || type === 'integer') &&
+    Object.values(table.spellings).every(({ unit, strayText }) => unit === undefined && !strayText) &&
+    !table.notes.some((note) => /column "/i.test(note))
+  );
+}

@@ -3,6 +3,7 @@ import { didYouMean } from '../../../shared/base/suggest.ts';
 import { identifier, openTable, type Session, type Source, type Table } from '../../../shared/table/index.ts';
 import { explainQueryFailure } from '../../../shared/table/prepare.ts';
 import { checkValues, noRows, requireRows } from '../data/load.ts';
+import { materialize } from '../data/materialize.ts';
 import { derivedRelation } from '../data/query.ts';
 import { namesFeatures, type Pipeline, taskOf } from '../pipeline/types.ts';
 import { type KnownColumn, sourcesOf } from '../plan/columns.ts';
@@ -74,7 +75,7 @@ function reasonToReserve(column: KnownColumn, pipeline: Pipeline, bound: BoundSe
 
 /** Reads the data and summarises its label and, unless the pipeline names its features, every other column. */
 export async function surveyData(session: Session, given: Pipeline, source: Source): Promise<Survey> {
-  const table = await open(session, given, source);
+  const table = await materialize(session, await open(session, given, source), given, source);
   requireRows(table, source);
   const pipeline = { ...given, label: labelIn(table, given) };
   const bound = await bind(session, pipeline, table);

@@ -15,6 +15,7 @@ import {
 } from '../../../shared/table/index.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import type { Wanted } from '../plan/wanted.ts';
+import { materialize } from './materialize.ts';
 
 /** The rows after `where` and `prepare`, and what reading the raw files found. */
 export interface Prepared extends Omit<Table, 'rejected' | 'rowCount'> {
@@ -133,7 +134,8 @@ export async function openPrepared(
     const { relation, fields } = await openTable(session, copy, { format: 'parquet' }, selection);
     return { ...receipt, relation, fields, reused: true };
   }
-  const table = await openTable(session, source, data, { ...selection, prepare, where });
+  const opened = await openTable(session, source, data, { ...selection, prepare, where });
+  const table = await materialize(session, opened, pipeline, source);
   if (store && key) await storePrepared(session, store, key, table).catch(note('kept'));
   return { ...table, notes: [...table.notes, ...troubles], reused: false };
 }

@@ -1,6 +1,6 @@
 import type { RejectedRows } from '../../../shared/model/metrics/run-report.ts';
 import { openSession, redefinedInputs, resolveSource, type Session, type Source } from '../../../shared/table/index.ts';
-import { completePipeline, isComplete } from '../auto/complete.ts';
+import { type Completed, completePipeline, isComplete } from '../auto/complete.ts';
 import type { Pipeline } from '../pipeline/types.ts';
 import { planTraining } from '../plan/plan.ts';
 import { wantedColumns, withDerivedHint } from '../plan/wanted.ts';
@@ -34,15 +34,30 @@ export async function findFiles(pipeline: Pipeline, run: TrainingRun): Promise<S
   return source;
 }
 
-async function queryData(session: Session, pipeline: Pipeline, source: Source, run: TrainingRun): Promise<Queried> {
+async function complete(session: Session, pipeline: Pipeline, source: Source, run: TrainingRun): Promise<Completed> {
+  if (isComplete(pipeline)) return { pipeline, decisions: [], warnings: [] };
+  const completed = await run.step('choose', 'Looking at the data', () => completePipeline(session, pipeline, source));
+  run.recordChoices(completed);
+  return completed;
+}
+
+async function queryData(
+  session: Session,
+  given: Pipeline,
+  source: Source,
+  run: TrainingRun,
+): Promise<Queried & { pipeline: Pipeline }> {
   const { store, compareWith = [] } = run.options;
   const also = compareWith.flatMap((model) => model.inputs.map((field) => field.name));
-  const wanted = await wantedColumns(session, pipeline, also);
-  const table = await run.step('prepare', 'Reading the data', () =>
-    openPrepared(session, pipeline, source, wanted, store).catch((error: unknown) => {
-      throw withDerivedHint(error, pipeline, wanted);
-    }),
-  );
+  const { pipeline, table: surveyed } = await complete(session, given, source, run);
+  const table = surveyed
+    ? { ...surveyed, reused: false }
+    : await run.step('prepare', 'Reading the data', async () => {
+        const wanted = await wantedColumns(session, pipeline, also);
+        return openPrepared(session, pipeline, source, wanted, store).catch((error: unknown) => {
+          throw withDerivedHint(error, pipeline, wanted);
+        });
+      });
   run.update({ rows: table.rows });
   run.addDetails({ reusedPreparedData: table.reused });
   for (const note of table.notes) run.warn(note);
@@ -56,15 +71,8 @@ async function queryData(session: Session, pipeline: Pipeline, source: Source, r
         `prepare changes ${redefined.join(', ')} and the scorer does not run it, so callers must send the changed values. Row-wise changes belong in derive.`,
       );
     }
-    return { table, plan, loaded: await loadRows(session, table, pipeline, plan, also) };
+    return { pipeline, table, plan, loaded: await loadRows(session, table, pipeline, plan, also) };
   });
-}
-
-async function complete(session: Session, pipeline: Pipeline, source: Source, run: TrainingRun): Promise<Pipeline> {
-  if (isComplete(pipeline)) return pipeline;
-  const completed = await run.step('choose', 'Looking at the data', () => completePipeline(session, pipeline, source));
-  run.recordChoices(completed);
-  return completed.pipeline;
 }
 
 /** From files to a split data set in memory. DuckDB is closed on return, so the fit has its memory. */
@@ -72,10 +80,7 @@ export async function readTrainingData(given: Pipeline, run: TrainingRun): Promi
   const source = await findFiles(given, run);
   const { memoryLimit, threads, signal } = run.options;
   const session = await openSession({ memoryLimit, threads, signal, progress: run.progress });
-  // After choosing, the data is read again just as a saved pipeline would read it, which makes the two runs equal.
-  const { pipeline, queried } = await complete(session, given, source, run)
-    .then(async (pipeline) => ({ pipeline, queried: await queryData(session, pipeline, source, run) }))
-    .finally(() => session.close());
+  const { pipeline, ...queried } = await queryData(session, given, source, run).finally(() => session.close());
   const { table, plan, loaded } = await withTestData(pipeline, source, queried, run);
   const data = await run.step('split', 'Deriving features', () => buildDataset(pipeline, plan, loaded));
   const broken = { count: table.rows.rejected, examples: table.examples };
