@@ -18,7 +18,8 @@ function setOf(type, features, labels, weights?) {
   };
 }
 
-describe.each(MODEL_TYPES)('%s', (type) => {
+// boosted/ has the tests of `boosted-trees`, which takes NaN, and for which only the ratios of weights count.
+describe.each(MODEL_TYPES.filter((type) => type !== 'boosted-trees'))('%s', (type) => {
   const label = isClassifier(type) ? 'binary' : 'number';
   const data = mixedSet({ rows: 400, blocks: ['numbers', 'constant', 'colour', 'words'], label });
   const steady = { type, ...(type.startsWith('random') && { bootstrap: false }) };

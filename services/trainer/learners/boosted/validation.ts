@@ -9,8 +9,8 @@ import type { Workspace } from './workspace.ts';
 /** The rate rises with each tree, so that one short run covers both noisy labels and those that reward a long fit. */
 const RATE = { first: 0.06, doublesAfter: 80, max: 0.25 };
 
-/** The most trees in a trial, with that rising rate and with the user's own. Many classes get more. */
-const MAX_TREES = { rising: 400, fixed: 10_000 };
+/** A trial is cut short after this many trees, or at a rate that the user has set, when the rates add up to `distance`. */
+const LIMIT = { trees: 400, distance: 80, treesAtSetRate: 10_000 };
 
 /** A trial ends when this many trees, plus a share of those so far, have not lowered the loss by `minGain` of it. */
 const PATIENCE = { trees: 20, share: 0.25, minGain: 2e-4 };
@@ -53,9 +53,9 @@ export function* runTrial(
   let best: Trial = { growth, loss: Infinity, trees: 0, distance: 0, scored: [], points };
   let [trees, distance] = [0, 0];
   let gained = { trees, loss: Infinity };
-  const maxTrees = learningRate
-    ? MAX_TREES.fixed
-    : MAX_TREES.rising * Math.sqrt(Math.max(1, job.target.base.length / 4));
+  const limit = learningRate ? Math.min(LIMIT.treesAtSetRate, LIMIT.distance / learningRate) : LIMIT.trees;
+  // A tree is shaped for one division of the classes, so many classes need more.
+  const maxTrees = limit * Math.sqrt(Math.max(1, job.target.base.length / 4));
   while (trees < maxTrees) {
     const rates = Array.from(
       { length: 4 + Math.floor(trees / 12) },
