@@ -51,5 +51,5 @@ export function conflictingSettings(infos: readonly BundleInfo[], prepare: boole
 
 /** An input as the scorer would be sent it: a time will do for a date, and it is for the model to trim text. */
 export function wantedInput({ name, type, size, aliases }: Field, spelling?: InputSpelling): WantedColumn {
-  return { name, aliases, type: type === 'date' ? 'timestamp' : type, size, spelling, padded: true };
+  return { name, aliases, type: type === 'date' ? 'timestamp' : type, size, spelling, padded: true, spaced: true };
 }

@@ -84,6 +84,16 @@ it('percentages stay text for SQL that was written for text', async () => {
   expect(post(model, 'native', { x: '30%' })).toEqual(quiet([30]));
 });
 
+it('a body without a header is named as in training, with a warning if it is taken to lack the label', async () => {
+  const text = '1,7,2\n2,8,4\n';
+  const model = await fitLine(fileOf(text), { data: { header: false, columns: ['x', 'z', 'y'] } });
+  expect(post(model, 'mlflow', text, 'text/csv')).toEqual(quiet([2, 4]));
+  expect(post(model, 'mlflow', '3,7\n', 'text/csv')).toEqual({
+    values: [6],
+    said: expect.stringContaining('no header'),
+  });
+});
+
 it('records that lacked a field in training may lack it in scoring', async () => {
   const records = [{ x: 1, y: 1 }, { y: 2 }, { x: 2, y: 2 }, { x: 6, y: 6 }];
   const path = fileOf(JSON.stringify(records), 'json');
@@ -132,10 +142,10 @@ describe('an imported model', () => {
     expect(await predictFile(model, parquet)).toEqual(quiet([0, 2]));
   });
 
-  it('takes an input under an alias, or with stray spaces', async () => {
-    const input = { name: 'floor_area', type: 'double', aliases: ['floor area'] };
+  it('takes an input under an alias, or with other spacing', async () => {
+    const input = { name: 'floor_area', type: 'double', aliases: ['size'] };
     const model = await imported(input, [{ ...sign, expression: { ...x, column: 'floor_area' } }]);
-    for (const name of ['floor area', 'floor_area ']) {
+    for (const name of ['size', 'floor area']) {
       expect(post(model, 'native', { [name]: 3 })).toEqual(quiet([3]));
       expect(post(model, 'mlflow', { inputs: { [name]: [3] } })).toEqual(quiet([3]));
       expect(await predictFile(model, fileOf(`${name},note\n3,a\n`))).toEqual(quiet([3]));

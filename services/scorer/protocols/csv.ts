@@ -97,7 +97,7 @@ export function recordsFromCsv(
   inputs: readonly Field[],
   limits: Limits,
   trained?: TrainedLayout,
-): Records {
+): { records: Records; warning?: string } {
   const toRecords = ({ names, rows }: Cells): unknown[] => {
     const values = rows.map((cells) => cells.map((cell) => (cell === '' ? null : cell)));
     return recordsFromTable(names, values, inputs, limits);
@@ -114,8 +114,13 @@ export function recordsFromCsv(
   const layout = found < inputs.length ? layoutOf(text, inputs, trained) : undefined;
   if (layout && inputsAmong(layout.names, inputs) > found) {
     checkCellCount(text, layout.delimiter, inputs, limits);
-    return Object.assign(toRecords(cellsIn(text, layout, limits)), { eitherDecimalMark: layout.delimiter === ';' });
+    const records = Object.assign(toRecords(cellsIn(text, layout, limits)), {
+      eitherDecimalMark: layout.delimiter === ';',
+    });
+    const lacksLabel = layout.headerLines === 0 && layout.names.length < (trained?.names?.length ?? 0);
+    const warning = `The body has no header, so its columns were taken for those of training less ${trained?.label}.`;
+    return { records, warning: lacksLabel ? warning : undefined };
   }
   if (!usual) throw failure;
-  return toRecords(usual);
+  return { records: toRecords(usual) };
 }

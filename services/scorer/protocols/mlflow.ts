@@ -50,7 +50,7 @@ function fromJson(body: Invocation, inputs: readonly Field[], limits: Limits): r
 }
 
 /** `predictions` holds plain values, as MLflow's own flavours give them; the other keys are ours, and clients pass over them. */
-function encode({ name, classes, model }: ServedModel, scores: Scores): Encoded {
+function encode({ name, classes, model }: ServedModel, scores: Scores, warning?: string): Encoded {
   const answers = toPredictions(model, scores);
   const skipped = scores.problems.map(({ row, column, message }) => ({ row, column, message }));
   const body = {
@@ -59,7 +59,7 @@ function encode({ name, classes, model }: ServedModel, scores: Scores): Encoded 
     classes,
     model: name,
     skipped: skipped.length > 0 ? skipped : undefined,
-    warnings: warningsOf(scores),
+    warnings: warning ? [{ message: warning }, ...(warningsOf(scores) ?? [])] : warningsOf(scores),
   };
   return { body: JSON.stringify(body) };
 }
@@ -67,11 +67,11 @@ function encode({ name, classes, model }: ServedModel, scores: Scores): Encoded 
 /** MLflow's `POST /invocations`. */
 export const mlflow: Protocol = {
   decode(payload, inputs, limits, layout) {
-    const isCsv = mediaType(payload, ['application/json', 'text/csv']) === 'text/csv';
-    const records = isCsv
-      ? recordsFromCsv(decodedText(payload), inputs, limits, layout)
-      : fromJson(checkInvocation(parseJson(payload.body, limits, true)), inputs, limits);
-    return { records, encode };
+    if (mediaType(payload, ['application/json', 'text/csv']) !== 'text/csv') {
+      return { records: fromJson(checkInvocation(parseJson(payload.body, limits, true)), inputs, limits), encode };
+    }
+    const { records, warning } = recordsFromCsv(decodedText(payload), inputs, limits, layout);
+    return { records, encode: (served, scores) => encode(served, scores, warning) };
   },
   errorBody: ({ message, details }, status) => ({ error_code: ERROR_CODES[status] ?? 'BAD_REQUEST', message, details }),
 };

@@ -23,14 +23,15 @@ function positionsByKey(
 
 /**
  * Returns a function that gives an input's position among the names that a caller gave, or -1. It looks for the input's
- * own name, then an alias, then the only name that differs in stray spaces alone; or, as in a file's header, in `anyCase`.
+ * own name, then an alias, then the only name that differs in spacing alone; or, as in a file's header, in `anyCase`.
  */
 export function nameFinder(
   inputs: readonly Field[],
   given: readonly unknown[],
   anyCase = false,
 ): (input: Field) => number {
-  const key = anyCase ? nameKey : tidyName;
+  // LightGBM saves "floor area" as floor_area.
+  const key = (name: string): string => (anyCase ? nameKey(name) : tidyName(name)).replaceAll(' ', '_');
   let alike: Map<string, number> | undefined;
   return ({ name, aliases = [] }) => {
     const names = [name, ...aliases];

@@ -39,7 +39,7 @@ it('numbers mean the same in a file as in a request', async () => {
       oneOf('', '', '', '', '', '', '%', ' %', ' €', ')', '%)', 'e3', 'E-2', 'e999', 'x'),
     ),
   );
-  const cells = { text: 'cell', isJsonFraction: 'false', amounts: true };
+  const cells = { text: 'cell', isTypedFraction: 'false', amounts: true };
   const units = ['%', '$', '€', 'EUR', 'R$'];
   const allClues = Object.values(MARK_CLUES).reduce((bits, bit) => bits | bit);
   const fromSql = await inSql(texts, [

@@ -33,8 +33,8 @@ export const SEEN = {
 /** A column of text that is to hold numbers. */
 export interface NumberCells {
   text: string;
-  /** A condition for a cell that is a JSON number with a fraction. It has a decimal point whatever the text around it has. */
-  isJsonFraction: string;
+  /** A condition for a cell that JSON or a workbook holds as a fraction. It has a point, whatever the text around it has. */
+  isTypedFraction: string;
   /** Whether percentages and money count. */
   amounts: boolean;
 }
@@ -85,18 +85,18 @@ function cluesIn(number: string): string {
 
 /** The SEEN bits of a cell. Under `expectsCommas`, JSON numbers say nothing of the decimal mark of text. */
 export function seenIn(cells: NumberCells, settings: ReadSettings, expectsCommas: boolean): string {
-  const { text, isJsonFraction, amounts } = cells;
-  const jsonFraction = SEEN.fractionByPoint + SEEN.fractionByComma;
+  const { text, isTypedFraction, amounts } = cells;
+  const typedFraction = SEEN.fractionByPoint + SEEN.fractionByComma;
   const number = amounts
     ? `CASE WHEN ${isAmount(text)} THEN ${numberIn(text)} ELSE ${trimmed(text)} END`
     : trimmed(text);
   // The lambda names the number, so that the query does not repeat its patterns.
   const clues = `list_transform([${number}], lambda number: ${cluesIn('number')})[1]`;
   return `CASE WHEN ${text} IS NULL OR ${matches(text, PLAIN_WHOLE)} THEN 0
-    ${expectsCommas ? `WHEN ${isJsonFraction} THEN ${jsonFraction}` : ''}
+    ${expectsCommas ? `WHEN ${isTypedFraction} THEN ${typedFraction}` : ''}
     WHEN ${matches(text, PLAIN_DECIMAL)} THEN CASE
       WHEN NOT (${text} LIKE '%.___' AND ${matches(text, twoWayPattern('.'))}) THEN ${SEEN.fractionByPoint + SEEN.point}
-      WHEN ${isJsonFraction} THEN ${jsonFraction} ELSE ${SEEN.fractionByPoint + SEEN.twoWayPoint} END
+      WHEN ${isTypedFraction} THEN ${typedFraction} ELSE ${SEEN.fractionByPoint + SEEN.twoWayPoint} END
     WHEN ${isMissing(text, settings)} THEN ${SEEN.unusual}
     ELSE ${SEEN.unusual} + ${amounts ? `${SEEN.amount} * ${isAmount(text)}::INTEGER + ` : ''}${clues} END`;
 }
@@ -111,7 +111,7 @@ export interface NumberForms {
 
 /** The text as a double, or null. */
 export function numberFrom(
-  { text, isJsonFraction }: NumberCells,
+  { text, isTypedFraction }: NumberCells,
   { mark, units, booleans, infinite }: NumberForms,
 ): string {
   const cell = trimmed(text);
@@ -123,7 +123,7 @@ export function numberFrom(
   const plain = mark === '.' ? matches(text, `${PLAIN_WHOLE}|${PLAIN_DECIMAL}`) : matches(text, PLAIN_WHOLE);
   const cases = [`WHEN ${plain} THEN TRY_CAST(${text} AS DOUBLE)`];
   if (mark === ',')
-    cases.push(`WHEN ${isJsonFraction} AND isfinite(TRY_CAST(${text} AS DOUBLE)) THEN TRY_CAST(${text} AS DOUBLE)`);
+    cases.push(`WHEN ${isTypedFraction} AND isfinite(TRY_CAST(${text} AS DOUBLE)) THEN TRY_CAST(${text} AS DOUBLE)`);
   if (booleans) cases.push(`WHEN lower(${cell}) IN ('true', 'false') THEN (lower(${cell}) = 'true')::DOUBLE`);
   if (infinite) cases.push(`WHEN ${matches(cell, INFINITY)} THEN TRY_CAST(ltrim(${cell}, '+') AS DOUBLE)`);
   if (units) {

@@ -42,7 +42,7 @@ async function decimalMark(binding: Binding, cells: NumberCells, seen: number, c
   if (context.settings.decimal) return context.settings.decimal;
   const { name, spelling } = binding;
   const { text } = cells;
-  const written = (pattern: string): string => `(${matches(numberIn(text), pattern)} AND NOT ${cells.isJsonFraction})`;
+  const written = (pattern: string): string => `(${matches(numberIn(text), pattern)} AND NOT ${cells.isTypedFraction})`;
   const choice = chooseMark(seen, {
     eitherMark: context.eitherDecimalMark,
     elsewhere: context.decimalMarks,
@@ -123,7 +123,7 @@ export function numberReader(
   const text = raw.sql;
   const cells: NumberCells = {
     text,
-    isJsonFraction: raw.json ? `coalesce(json_type(${raw.json}) = 'DOUBLE', false)` : 'false',
+    isTypedFraction: raw.json ? `coalesce(json_type(${raw.json}) = 'DOUBLE', false)` : (raw.isFraction ?? 'false'),
     amounts: Boolean(binding.type || binding.amounts || settings.amounts),
   };
   return {
