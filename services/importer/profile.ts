@@ -4,6 +4,7 @@ import { buildProfile, type Profile } from '../../shared/model/drift/index.ts';
 import { describeProblem } from '../../shared/model/pipeline/predictions.ts';
 import type { Model } from '../../shared/model/pipeline/types.ts';
 import { identifier, openSession, openTable, readFrame, resolveSource } from '../../shared/table/index.ts';
+import { inputColumns } from './input-columns.ts';
 
 /** Deciles and common categories are steady long before this. */
 const MAX_ROWS = 100_000;
@@ -22,7 +23,7 @@ export async function profileModel(
 ): Promise<Profiled> {
   const session = await openSession({ signal, progress });
   try {
-    const columns = model.inputs.map((field) => ({ ...field, padded: true }));
+    const columns = inputColumns(model).map((column) => ({ ...column, padded: true }));
     const table = await openTable(session, await resolveSource(path), { maxRejected: 1 }, { columns });
     const step = Math.max(1, Math.ceil(table.rowCount / MAX_ROWS));
     const numbered = `SELECT *, row_number() OVER () - 1 AS ${POSITION} FROM ${table.relation}`;
