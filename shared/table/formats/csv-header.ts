@@ -13,6 +13,9 @@ export interface HeaderChoice {
 /** How far down a header is looked for. */
 export const PREAMBLE_ROWS = 30;
 
+/** What people call a column of their own that tells rows apart. */
+const NAMES_ROWS = [/^(id|no|nr|index|key|name|row)$|[\W_]id$/i, /[a-z]I[Dd]$/];
+
 const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
 
 /** Whether a row has numbers and dates where the rows below it do; undefined if those have none. */
@@ -22,19 +25,24 @@ function readsAsData(row: Row, below: readonly Row[]): boolean | undefined {
   return typed.length === 0 ? undefined : typed.filter(isValue).length > typed.length / 2;
 }
 
-/** The first row that spans the table. Titles and export details are narrower, and rows of group names have gaps. */
+/**
+ * The first row that spans the table. Titles and export details have another width, rows of group names have gaps,
+ * and comments start with #.
+ */
 function firstFullRow(rows: readonly Row[]): number {
   const { width } = usualWidth(rows);
   const top = rows.slice(0, PREAMBLE_ROWS);
-  const most = Math.max(...top.filter(({ cells }) => cells.length >= width).map(filled));
+  const most = Math.min(width, Math.max(...top.filter(({ cells }) => cells.length >= width).map(filled)));
   return Math.max(
     0,
     top.findIndex((row, at) => {
       const next = rows[at + 1];
       // An index column often has no name.
       const named = filled(row) + (row.cells[0] === '' ? 1 : 0);
-      const outdone = next && filled(next) > named && readsAsData(next, rows.slice(at + 2)) === false;
-      return named > most / 2 && row.cells.length >= Math.min(width, most) - 1 && !outdone;
+      const fitsBetter = next && (filled(next) > named || (filled(row) > width && next.cells.length === width));
+      const outdone =
+        (fitsBetter || (next && row.cells[0].startsWith('#'))) && readsAsData(next, rows.slice(at + 2)) === false;
+      return named > most / 2 && row.cells.length >= most - 1 && !outdone;
     }),
   );
 }
@@ -124,14 +132,16 @@ export function dataRowsAbove(rows: readonly Row[], at: number): number {
 export function hasRowNames(header: Row, body: readonly Row[]): boolean {
   const width = header.cells.length + 1;
   const rows = body.filter(({ cells }) => cells.length === width);
-  // Rows that merely end in a delimiter have nothing in their last cell.
-  if (rows.length < body.length * 0.9 || rows.filter(({ cells }) => cells[width - 1]).length <= rows.length / 2)
-    return false;
   const names = rows.map(({ cells }) => cells[0]);
+  const lastFilled = rows.filter(({ cells }) => cells[width - 1]).length;
+  // Rows that merely end in a delimiter have nothing in their last cell.
+  if (rows.length < body.length * 0.9 || lastFilled === 0) return false;
   if (names.includes('') || new Set(names).size < names.length) return false;
-  if (header.quoted && rows.every(({ quoted }) => quoted)) return true;
-  // Without quotes, it could as well be the last column that has no name.
-  if (/^(id|no|nr|index|key|name|row)$|[\W_]id$/i.test(header.cells[0]) || /[a-z]I[Dd]$/.test(header.cells[0]))
-    return false;
-  return names.every((name, at) => name === String(at + 1)) || !names.some(isValue);
+  const quoted = header.quoted && rows.every((row) => row.quoted);
+  const mostlyFilled = lastFilled > rows.length / 2;
+  if (quoted && mostlyFilled) return true;
+  // Otherwise it could as well be the last column that has no name.
+  if (NAMES_ROWS.some((name) => name.test(header.cells[0]))) return false;
+  const counts = names.every((name, at) => name === String(at + 1));
+  return mostlyFilled ? counts || !names.some(isValue) : counts && quoted;
 }

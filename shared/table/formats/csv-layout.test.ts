@@ -87,6 +87,7 @@ describe("R's row names", () => {
     'x\ty\n1\t1\t2\n2\t2\t4\n3\t3\t6\n',
     'x;y\na;1;2\nb;2;4\nc;3;6\n',
     '   x     y\n 1.00   2.0 \n 2.00   4.0\n 3.00   6.0\n',
+    '# made by a, b\n# and c, d, e, f and g\nx,y\n1,2\n2,4\n3,6\n',
     'x,y\n1,2,\n2,4,\n3,6,\n',
     '# x y\n1.0e+00 2.0e+00\n2.0e+00 4.0e+00\n3.0e+00 6.0e+00\n',
   ])('and their like shift no column in %j', async (text) => {
@@ -94,6 +95,10 @@ describe("R's row names", () => {
       values: [1, 2, 3].map((x) => [x, 2 * x]),
       rows: { read: 3, rejected: 0 },
     });
+  });
+
+  it('are seen beside a last column that is mostly empty', () => {
+    expect(detect('"x","t"\n"1",5,\n"2",6,\n"3",7,"a"\n').names).toEqual(['column0', 'x', 't']);
   });
 
   it('can be carried to the output', async () => {

@@ -73,9 +73,18 @@ export async function readSheet(file: LocalFile, settings: ReadSettings, notes: 
   const [xlsx, bytes] = await Promise.all([import('@e965/xlsx'), readFile(file.path)]);
   function read(position?: number): WorkBook {
     try {
-      // `WTF` makes a sheet that cannot be parsed an error, where it would be left out.
-      const sheets = position === undefined ? [] : [position];
-      return xlsx.read(bytes, { sheets, dense: true, cellNF: true, cellHTML: false, sheetStubs: true, WTF: true });
+      const options = {
+        sheets: position === undefined ? [] : [position],
+        dense: true,
+        cellNF: true,
+        cellHTML: false,
+        sheetStubs: true,
+      };
+      const book = xlsx.read(bytes, options);
+      // A sheet that cannot be parsed is left out. `WTF` throws the reason, but also refuses harmless unknown tags.
+      return position === undefined || book.Sheets[book.SheetNames[position]]
+        ? book
+        : xlsx.read(bytes, { ...options, WTF: true });
     } catch (error) {
       throw invalid('unreadable_data', `${file.location} cannot be read as an Excel workbook: ${messageOf(error)}`);
     }

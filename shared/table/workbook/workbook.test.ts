@@ -77,6 +77,11 @@ describe('a workbook', () => {
     await expect(read(bookOf([['x'], [1]], type))).rejects.toThrow(words);
   });
 
+  it('is refused when a digit in it has changed', async () => {
+    const changed = readFileSync(bookOf([['x'], [1.5]]), 'latin1').replace('<v>1.5<', '<v>9.5<');
+    await expect(read(fileWith(Buffer.from(changed, 'latin1'), 'a.xlsx'))).rejects.toThrow('fails its checksum');
+  });
+
   it('is refused when cut short, or when it is a web page', async () => {
     await expect(read(fileWith(readFileSync(sheets).subarray(0, 3000), 'a.xlsx'))).rejects.toThrow('damaged');
     await expect(read(fileWith('<table><tr><td>1,5</td></tr></table>', 'a.xls'))).rejects.toThrow('HTML or XML');
