@@ -1,5 +1,6 @@
 import { ForesailError, invalid, messageOf } from '../base/errors.ts';
 import { nameKey } from './columns/bind.ts';
+import { withDateAdvice } from './columns/date-advice.ts';
 import type { Session } from './session.ts';
 import { literal } from './sql.ts';
 
@@ -149,5 +150,8 @@ export function explainQueryFailure(error: unknown, setting: string): unknown {
   ) {
     return error;
   }
-  return invalid('invalid_sql', `${setting} failed: ${message.split('\n\nLINE ')[0].replaceAll('\n', ' ')}`);
+  return invalid(
+    'invalid_sql',
+    `${setting} failed: ${withDateAdvice(message.split('\n\nLINE ')[0].replaceAll('\n', ' '))}`,
+  );
 }
