@@ -1,12 +1,10 @@
 import { realpath } from 'node:fs/promises';
 import { mapConcurrently } from '../base/concurrency.ts';
 import { ForesailError, invalid, messageOf } from '../base/errors.ts';
-import { bindColumns, bindForSql, checkDeclared, nameKey } from './columns/bind.ts';
-import type { Binding } from './columns/reader.ts';
-import { type Converted, convertTable, spellingsAfter } from './convert.ts';
-import { prepareDirectly } from './formats/csv-direct.ts';
+import { bindColumns, checkDeclared } from './columns/bind.ts';
+import { convertTable, spellingsAfter } from './convert.ts';
 import { withCsvFiles } from './formats/csv-files.ts';
-import { asUntidy, type CsvFile } from './formats/csv-scan.ts';
+import type { CsvFile } from './formats/csv-scan.ts';
 import { csvTable } from './formats/csv-table.ts';
 import { detectFormat } from './formats/detect.ts';
 import { jsonTable } from './formats/json-table.ts';
@@ -14,124 +12,19 @@ import { parquetTable } from './formats/parquet-table.ts';
 import type { LocalFile, RawTable } from './formats/raw-table.ts';
 import { relationTable } from './formats/typed-table.ts';
 import { fetchFiles } from './local-files.ts';
-import { type CheckedQuery, checkQuery, explainQueryFailure } from './prepare.ts';
+import { checkQuery } from './prepare.ts';
 import { adviceOn, firstRejected, requireFewRejected } from './rejected.ts';
 import type { Session } from './session.ts';
 import { declaredColumns, type ReadSettings } from './settings.ts';
+import { type Counted, PREPARED, prepareRows, type TableRequest } from './shaping.ts';
 import { requireIntact } from './text/bytes.ts';
 import type { TextFile } from './text/text-file.ts';
 import type { Source, Table, TableOptions } from './types.ts';
 import { settingsForSheets, sheetAsText } from './workbook/index.ts';
 
-interface TableRequest {
-  session: Session;
-  settings: ReadSettings;
-  options: TableOptions;
-  /** `where` and `prepare`, if there is either. */
-  shaping?: { filter?: CheckedQuery; main: CheckedQuery };
-}
-
-type Counted = Pick<Converted, 'rows' | 'rejected'> & Partial<Pick<Converted, 'spellings'>>;
-
 const RELATION = 'foresail_table';
-const PREPARED = 'foresail_prepared';
 /** Unzipping and DuckDB's queries share Node's four background threads. */
 const FILES_CHECKED_AT_ONCE = 2;
-
-/** Converts the raw columns that the queries can compute with or pass on to a wanted column, and no others. */
-function bindForQueries(raw: RawTable, { settings, options }: TableRequest, queries: CheckedQuery[]): Binding[] {
-  const computed = options.columns?.filter(({ verbatim }) => !verbatim).reverse();
-  const wanted = new Map(computed?.map((column) => [nameKey(column.name), column]));
-  const passesOn = queries[queries.length - 1].passesOn;
-  const carried = (key: string): boolean =>
-    Boolean(options.others || options.columns?.some(({ name }) => nameKey(name) === key));
-  const wantsAll = passesOn && (!options.columns || options.others === 'typed');
-  const passed = passesOn ? (options.columns ?? []).filter(({ optional, verbatim }) => !optional && !verbatim) : [];
-  const used = [
-    ...queries.flatMap(({ spellings }) => [...spellings]),
-    ...passed.flatMap(({ name, otherCases = [] }) => [name, ...otherCases]),
-  ];
-  return bindForSql(raw, new Set(used), declaredColumns(settings)).map((binding) => {
-    const key = nameKey(binding.name);
-    if (queries.some(({ names, usesAny }) => usesAny || names.has(key)))
-      return { ...binding, numeric: passesOn && wanted.get(key)?.numeric, spelling: wanted.get(key)?.spelling };
-    const { name, raw } = binding;
-    const asked = wanted.get(key);
-    if (!passesOn || !(asked || wantsAll))
-      return { name, raw, verbatim: raw.text && !(passesOn && carried(key)) ? 'text' : 'plain' };
-    return {
-      ...binding,
-      type: asked?.type ?? binding.type,
-      size: asked?.size,
-      numeric: asked?.numeric,
-      amounts: asked?.amounts,
-      spelling: asked?.spelling,
-      categorical: asked?.categorical,
-      lenient: asked?.lenient,
-    };
-  });
-}
-
-/** Fills PREPARED from the query that `data` stands for, and returns DuckDB's profile of the run. */
-async function runQueries(
-  { session, options }: TableRequest,
-  { filter, main }: NonNullable<TableRequest['shaping']>,
-  data: string,
-  files: readonly CsvFile[],
-): Promise<string> {
-  const explained =
-    (setting: string) =>
-    (error: unknown): never => {
-      throw asUntidy(error, files) ?? explainQueryFailure(error, setting);
-    };
-  await session.run(`CREATE OR REPLACE VIEW data AS ${data}`);
-  if (filter)
-    await session
-      .run(`CREATE OR REPLACE VIEW data AS FROM (${data}) AS data WHERE (${options.where}\n)`)
-      .catch(explained('--where'));
-  const [{ explain_value }] = await session
-    .all<{ explain_value: string }>(
-      `EXPLAIN (ANALYZE, FORMAT JSON) CREATE OR REPLACE TABLE ${PREPARED} AS ${main.sql}`,
-      'Preparing the data',
-    )
-    .catch(explained(options.prepare ? 'prepare' : '--where'));
-  return explain_value;
-}
-
-/** Counts the rows of the files while `prepare` runs over them. */
-async function prepareRows(
-  request: TableRequest,
-  shaping: NonNullable<TableRequest['shaping']>,
-  raw: RawTable,
-  csv?: readonly CsvFile[],
-): Promise<Counted> {
-  const { session, settings } = request;
-  const queries = [shaping.filter, shaping.main].filter((query) => query !== undefined);
-  const bindings = bindForQueries(raw, request, queries);
-  const run = (data: string): Promise<string> => runQueries(request, shaping, data, csv ?? []);
-  const direct =
-    csv &&
-    !raw.hasFaults &&
-    !csv[0].sheet &&
-    !queries.some((query) => query.mayStopEarly) &&
-    (await prepareDirectly(session, csv, bindings, settings, run));
-  if (direct) {
-    const rejected = direct.unread.reduce((sum, rows) => sum + rows, 0);
-    const counted: Counted = {
-      rows: { read: direct.scanned + rejected, rejected },
-      async *rejected() {
-        for (const [file, rows] of direct.unread.entries())
-          if (rows > 0) yield* raw.locate(file, (async function* () {})());
-      },
-    };
-    await requireFewRejected(counted, settings);
-    return counted;
-  }
-  const converted = await convertTable(session, raw, bindings, settings);
-  await requireFewRejected(converted, settings);
-  await run(converted.query);
-  return converted;
-}
 
 async function finish(request: TableRequest, raw: RawTable, csv?: readonly CsvFile[]): Promise<Table> {
   const { session, settings, options, shaping } = request;
