@@ -99,13 +99,16 @@ export async function everyRoute(model, values) {
   const records = values.map((x) => ({ x }));
   const table = { columns: ['x'], data: values.map((x) => [x]) };
   const answers = {
-    jsonl: await predictFile(model, fileOf(records.map((record) => JSON.stringify(record)).join('\n'), 'jsonl')),
     library: await inLibrary(model, records),
     score: post(model, 'native', records),
     azure: post(model, 'azureMl', { input_data: table }),
     mlflow: post(model, 'mlflow', { dataframe_split: table }),
   };
-  if (values.some((value) => typeof value !== 'string')) return answers;
+  const lines = records.map((record) => JSON.stringify(record)).join('\n');
+  const allText = values.every((value) => typeof value === 'string');
+  // Text in JSON Lines is read as in CSV, so only lone values, which nothing else explains, go through both.
+  if (!allText || values.length === 1) answers.jsonl = await predictFile(model, fileOf(lines, 'jsonl'));
+  if (!allText) return answers;
   const csv = csvOf([['id', 'x'], ...values.map((x) => ['a', x])]);
   const tensor = { name: 'x', shape: [values.length], datatype: 'BYTES', data: values };
   return {
