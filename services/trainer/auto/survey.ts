@@ -79,7 +79,7 @@ export async function surveyData(session: Session, given: Pipeline, source: Sour
   requireRows(table, source);
   const pipeline = { ...given, label: labelIn(table, given) };
   const bound = await bind(session, pipeline, table);
-  const relation = derivedRelation(table.relation, pipeline, []);
+  const relation = derivedRelation(table.relation, pipeline.derive, []);
   await checkValues(session, bound, relation);
 
   const names: string[] = [];

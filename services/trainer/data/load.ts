@@ -8,7 +8,7 @@ import { identityOf } from './identity.ts';
 import { type DataSize, requireMemory } from './memory.ts';
 import type { ValueColumn } from './order.ts';
 import type { Prepared } from './prepared.ts';
-import { COLUMN, derivedRelation, labelledQuery, selectionQuery, valuesOf } from './query.ts';
+import { COLUMN, derivedRelation, deriveForValues, labelledQuery, selectionQuery, valuesOf } from './query.ts';
 
 /** The labelled rows in memory. */
 export interface LoadedRows {
@@ -100,11 +100,12 @@ export async function loadRows(
   if (absent !== undefined) {
     throw invalid('missing_column', `The data has no column "${absent}", which the model to compare with needs.`);
   }
-  await checkValues(session, plan, derivedRelation(relation, pipeline, names));
+  const derive = deriveForValues(pipeline, plan);
+  await checkValues(session, plan, derivedRelation(relation, derive, names));
   const identity = await identityOf(session, pipeline, plan, fields);
   const identified = identity !== undefined;
   const from = identified ? `(SELECT *, ${identity} AS ${identifier(COLUMN.identity)} FROM ${relation})` : relation;
-  const selection = selectionQuery(derivedRelation(from, pipeline, names), plan, names, identified);
+  const selection = selectionQuery(derivedRelation(from, derive, names), plan, names, identified);
 
   const explain = (error: unknown): never => {
     throw explainQueryFailure(error, [...valuesOf(plan).values()].map(({ setting }) => setting).join(' or '));

@@ -1,6 +1,7 @@
 import { identifier } from '../../../shared/table/index.ts';
 import { type Pipeline, seedOf } from '../pipeline/types.ts';
 import type { Plan, Value, Values } from '../plan/plan.ts';
+import { wordsOf } from './prepared.ts';
 
 /** Names of the query's columns, which cannot clash with users' own. */
 export const COLUMN = {
@@ -24,13 +25,27 @@ export function valuesOf(plan: Values): Map<string, Value> {
 }
 
 /**
- * The prepared rows with `inputs` and the derived columns beside them. DuckDB only computes those that the label and
- * its like go on to use: features are derived by the stages that the scorer runs.
+ * The `derive` expressions that the label and its like depend on. Features are derived by the stages that the scorer
+ * runs, and DuckDB is slow to plan many expressions over a wide table even if it then computes none of them.
  */
-export function derivedRelation(relation: string, pipeline: Pipeline, inputs: readonly string[]): string {
+export function deriveForValues({ derive = {} }: Pipeline, plan: Values): Record<string, string> {
+  const needed = new Set(
+    [...valuesOf(plan).values()].flatMap(({ reads }) => reads.map(({ name }) => name.toLowerCase())),
+  );
+  const kept: [string, string][] = [];
+  for (const [name, sql] of Object.entries(derive).reverse()) {
+    if (!needed.has(name.toLowerCase())) continue;
+    kept.unshift([name, sql]);
+    for (const word of wordsOf(sql)) needed.add(word);
+  }
+  return Object.fromEntries(kept);
+}
+
+/** The prepared rows with `inputs` and the derived columns beside them. */
+export function derivedRelation(relation: string, derive: Pipeline['derive'], inputs: readonly string[]): string {
   const copies = inputs.map((name, at) => `${identifier(name)} AS ${identifier(COLUMN.input(at))}`);
   let query = `SELECT ${['*', ...copies].join(', ')} FROM ${relation}`;
-  for (const [name, sql] of Object.entries(pipeline.derive ?? {})) {
+  for (const [name, sql] of Object.entries(derive ?? {})) {
     const others = `COLUMNS(lambda c: lower(c) <> lower('${name.replaceAll("'", "''")}'))`;
     query = `SELECT ${others}, (${sql}\n) AS ${identifier(name)} FROM (${query})`;
   }
