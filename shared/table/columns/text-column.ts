@@ -52,8 +52,9 @@ export function stringFrom({ raw, type, padded, spelling }: Binding, settings: R
   // A column that was asked for as text is taken at its word, as the scorer takes it.
   const usual = type || raw.text !== 'csv' ? [] : [...MISSING_TEXT, ...(codes ? [] : ['NA'])];
   const spellings = [...(raw.text === 'csv' ? [''] : []), ...(settings.missing ?? usual)];
+  // DuckDB would turn NOT IN into a join for each column, which on wide files costs more than reading them.
   const present = (cell: string): string =>
-    spellings.length === 0 ? cell : `CASE WHEN ${cell} NOT IN (${spellings.map(literal)}) THEN ${cell} END`;
+    spellings.length === 0 ? cell : `CASE WHEN NOT list_contains(${literalList(spellings)}, ${cell}) THEN ${cell} END`;
   if (!(settings.trim ?? (raw.text === 'csv' && !padded))) return present(spelledAsScored(raw, spelling));
   // Trimming is slow, and nearly all text starts and ends with a plain character.
   const ends = [...PADDING].map((space) => `NOT suffix(${raw.sql}, '${space}')`);
