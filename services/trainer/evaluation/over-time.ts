@@ -59,7 +59,7 @@ function periodsOf(target: Target, side: TimedOutcomes, heldOut: boolean, startO
     }));
 }
 
-/** Labels, predictions and errors in periods of one length. A period that the split cuts is given once for each side. */
+/** Labels, predictions and errors in periods of one length. */
 export function overTimeOf(target: Target, column: Field, train: TimedOutcomes, test?: TimedOutcomes): OverTime {
   const type = column.type === 'date' || column.type === 'timestamp' ? column.type : 'double';
   const ranges = [train, test ?? train].map(({ time }) => rangeOf(time).map((end) => end * MILLISECONDS[type]));
@@ -72,8 +72,10 @@ export function overTimeOf(target: Target, column: Field, train: TimedOutcomes, 
   const origin = type === 'double' ? ranges[1][0] : Math.floor(ranges[1][0] / unit) * unit;
   const startOf = (time: number): number =>
     origin + Math.floor((time * MILLISECONDS[type] - origin) / step + 1e-9) * step;
+  // For the same reason, training rows from the day on which testing starts join the period before.
+  const last = ranges[0][1] < ranges[1][0] ? origin - step : Number.POSITIVE_INFINITY;
   const periods = [
-    ...periodsOf(target, train, false, startOf),
+    ...periodsOf(target, train, false, (time) => Math.min(last, startOf(time))),
     ...(test ? periodsOf(target, test, true, startOf) : []),
   ];
   return { column: column.name, type, step, periods };

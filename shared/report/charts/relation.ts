@@ -17,7 +17,7 @@ function rowOptions(groups: Group[], note: (group: Group) => string, own: Chart[
   );
   const notes = Plot.text(groups, { y, text: note, frameAnchor: 'right', textAnchor: 'start', dx: 8 });
   return {
-    width: 400,
+    width: 370,
     height: groups.length * 22 + 30,
     marginTop: 4,
     marginBottom: 26,
@@ -52,13 +52,17 @@ function classSharesChart(classes: string[], { column, groups }: Relation): Char
 }
 
 /** The label in each group of a column's rows: the share of one class, the shares of several, or its mean. */
-export function relationChart({ classes, positive, overall }: LabelProfile, relation: Relation): Chart {
+export function relationChart({ classes, positive, overall, relations }: LabelProfile, relation: Relation): Chart {
   if (classes && positive === undefined) return classSharesChart(classes, relation);
   const { column, groups } = relation;
   const shown = classes?.indexOf(positive ?? '') ?? 0;
   const x = ({ values }: Group): number => values[shown];
   const title = (own: Group): string =>
     `${own.group}: ${(classes ? percent : figure)(x(own))}, over ${counted(own.count, 'row')}`;
+  // All charts share a range, or a column that hardly matters would look like one that does.
+  const sound = relations.flatMap((other) => other.groups.filter(({ count }) => count >= FEW_ROWS));
+  const values = [...[...sound, ...groups].map(x), classes ? 0 : overall[0]];
+  const domain = [Math.min(...values), Math.max(...values)];
   const mark = { x, y, fill: ACCENT, fillOpacity: opacityOf, title };
   const allRows = Plot.ruleX([overall[shown]], { stroke: INK, strokeOpacity: 0.6, strokeDasharray: '3 3' });
   if (classes) {
@@ -66,7 +70,10 @@ export function relationChart({ classes, positive, overall }: LabelProfile, rela
     const marks = [Plot.barX(groups, { ...mark, rx: 2 }), allRows];
     return {
       title: column,
-      options: rowOptions(groups, note, { x: { label: null, ticks: 2, tickFormat: percent, grid: true }, marks }),
+      options: rowOptions(groups, note, {
+        x: { domain, label: null, ticks: 2, tickFormat: percent, grid: true },
+        marks,
+      }),
     };
   }
   // A mean need not be near zero, so it is a dot on a stem from the mean of all rows.
@@ -75,6 +82,6 @@ export function relationChart({ classes, positive, overall }: LabelProfile, rela
     Plot.dot(groups, { ...mark, r: 4.5 }),
     allRows,
   ];
-  const scale = { label: null, ticks: 2, tickFormat: tickText, inset: 6, grid: true };
+  const scale = { domain, label: null, ticks: 2, tickFormat: tickText, inset: 6, grid: true };
   return { title: column, options: rowOptions(groups, ({ count }) => `n = ${tickText(count)}`, { x: scale, marks }) };
 }
