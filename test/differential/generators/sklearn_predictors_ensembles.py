@@ -139,6 +139,13 @@ def calibrated(rng: Random) -> Trial:
     return classify(rng, model, "normal")
 
 
+@drawn(3)
+def calibrated_with_two_scores(rng: Random) -> Trial:
+    member = one_of(rng, LogisticRegression(solver="lbfgs"), ensemble.AdaBoostClassifier(n_estimators=4))
+    method = one_of(rng, "sigmoid", "isotonic", "temperature" if RELEASE >= (1, 8) else "sigmoid")
+    return classify(rng, calibration.CalibratedClassifierCV(member, method=method, cv=2), "normal", classes=3)
+
+
 @drawn(6)
 def thresholds(rng: Random) -> Trial | None:
     if RELEASE < (1, 5):
@@ -176,6 +183,7 @@ if __name__ == "__main__":
             one_versus_rest_with_ties,
             one_versus_one,
             calibrated,
+            calibrated_with_two_scores,
             thresholds,
             balanced_ensembles,
         ]

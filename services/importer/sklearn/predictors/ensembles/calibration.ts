@@ -82,7 +82,11 @@ export const calibratedClassifier: Predictor = (model, data, plan) => {
   const members = folds.map((fold) =>
     plan.predict(fold.member(fold.has('estimator') ? 'estimator' : 'base_estimator'), data),
   );
-  const terms = folds.map((fold, at) => ({ column: calibratedFold(fold, members[at], classes, plan) }));
+  // Of a member's two scores, 1.10 calibrates the probability, and earlier releases the margin.
+  const scores = members.map((member) =>
+    model.since(1, 10) && member.probability ? { ...member, decision: undefined } : member,
+  );
+  const terms = folds.map((fold, at) => ({ column: calibratedFold(fold, scores[at], classes, plan) }));
   const mean = divide(plan, weightedSum(plan, terms, classes.length), folds.length);
   return { ...byProbability(plan, classes, mean), float32: anyFloat32(members) };
 };
