@@ -25,6 +25,8 @@ type Tally = Record<(typeof KINDS)[number] | 'present' | 'codes' | 'long' | 'siz
 function tallyQuery(cells: string, settings: ReadSettings): string {
   const count = (condition: string): string => `coalesce(sum(copies) FILTER (${condition}), 0)`;
   const list = `lists AND cell LIKE '[%'`;
+  // Plain numbers are all alike to the tally, unless a setting singles some out, so one stands for them.
+  const alike = settings.dateFormat || settings.missing ? 'false' : matches('cell', '-?\\d{1,15}(\\.\\d+)?');
   return `SELECT "at", sum(copies) AS present, ${count(looksLikeNumber('cell'))} AS "double",
       ${count(looksLikeAmount('cell'))} AS amounts, arg_max(cell, (copies, cell)) FILTER (NOT ${looksLikeNumber('cell')}) AS example,
       ${count(looksLikeDate('cell', settings))} AS "timestamp",
@@ -34,7 +36,7 @@ function tallyQuery(cells: string, settings: ReadSettings): string {
       ${count(matches(trimmed('cell'), '[A-Z]{2,4}'))} AS codes,
       ${count(isTooLong(trimmed('cell')))} AS long,
       mode(CASE WHEN cell LIKE '[%' THEN nullif(len(${listFrom('cell', 'vector')}), 0) END) AS size
-    FROM (SELECT "at", lists, cell, count(*) AS copies FROM (${cells}) GROUP BY ALL)
+    FROM (SELECT "at", lists, CASE WHEN ${alike} THEN '1' ELSE cell END AS cell, count(*) AS copies FROM (${cells}) GROUP BY 1, 2, 3)
     WHERE NOT ${isMissing('cell', settings)} GROUP BY "at"`;
 }
 

@@ -68,19 +68,25 @@ export function isTooLong(text: string): string {
   return `(${matches(text, '[+-]?\\d+')} AND abs(TRY_CAST(${text} AS DOUBLE)) > ${MAX_INTEGER})`;
 }
 
+/** Each pattern stands once, since DuckDB compiles every copy, for every column. */
 function cluesIn(number: string): string {
-  const [byPoint, byComma] = [matches(number, numberPattern('.')), matches(number, numberPattern(','))];
-  const flag = (condition: string, bit: number): string => `CASE WHEN ${condition} THEN ${bit} ELSE 0 END`;
-  return [
-    flag(`${byPoint} AND NOT ${byComma}`, SEEN.point),
-    flag(`${byComma} AND NOT ${byPoint}`, SEEN.comma),
+  const flag = (condition: string, bit: number): string => `${bit} * (${condition})::INTEGER`;
+  const has = (text: string): string => `contains(lower(${number}), '${text}')`;
+  const byPoint = `${flag(`${has('.')} OR ${has('e')}`, SEEN.fractionByPoint)} + ${flag(has(','), SEEN.commaBetweenThousands)}`;
+  const byComma = flag(`${has(',')} OR ${has('e')}`, SEEN.fractionByComma);
+  const byBoth = [
     flag(matches(number, twoWayPattern('.')), SEEN.twoWayPoint),
     flag(matches(number, twoWayPattern(',')), SEEN.twoWayComma),
-    flag(`${byPoint} AND regexp_matches(${number}, '[.eE]')`, SEEN.fractionByPoint),
-    flag(`${byComma} AND regexp_matches(${number}, '[,eE]')`, SEEN.fractionByComma),
-    flag(`${byPoint} AND contains(${number}, ',')`, SEEN.commaBetweenThousands),
     flag(matches(number, '0\\d+'), SEEN.leadingZero),
-  ].join(' + ');
+  ];
+  const outcomes = [
+    0,
+    `${SEEN.point} + ${byPoint}`,
+    `${SEEN.comma} + ${byComma}`,
+    [byPoint, byComma, ...byBoth].join(' + '),
+  ];
+  const fitting = `${flag(matches(number, numberPattern('.')), 1)} + ${flag(matches(number, numberPattern(',')), 2)}`;
+  return `list_extract([${outcomes}], 1 + ${fitting})`;
 }
 
 /** The SEEN bits of a cell. Under `expectsCommas`, JSON numbers say nothing of the decimal mark of text. */
