@@ -35,9 +35,18 @@ function readBlock(place: string, text: string): Fields {
   return new Fields(place, Object.fromEntries(entries));
 }
 
+/** Early releases wrote no "end of trees". There, the trees are whole if what follows them, or their last line, is there. */
+function endOfTrees(text: string): number {
+  const marked = text.indexOf('\nend of trees');
+  if (marked >= 0 || !text.includes('\nversion=v2\n')) return marked;
+  const next = text.search(/\n(feature importances|pandas_categorical):/);
+  if (next >= 0) return next;
+  return text.includes('\ntree_sizes=') && /\nshrinkage=\S+\n+$/.test(text.slice(-100)) ? text.length : -1;
+}
+
 export function parseLightgbmText(place: string, file: string): LightgbmText {
   const text = file.replace(LINE_END, '\n');
-  const end = text.indexOf('\nend of trees');
+  const end = endOfTrees(text);
   if (end < 0) throw damaged(place, 'it stops before "end of trees"');
   const [head, ...blocks] = text.slice(0, end).split(/\nTree=\d+\n/);
   const header = readBlock(place, head);

@@ -157,7 +157,9 @@ def squared_error(truth: Any, predicted: Any) -> Any:
 @drawn(2)
 def lightgbm_stopped_early(rng: RandomState) -> Trial:
     frame, watched, classes = numbers(rng), numbers(rng, 40), one_of(rng, 2, 3)
-    parameters = {"objective": "binary"} if classes == 2 else {"objective": "multiclass", "num_class": 3}
+    parameters = {"objective": "binary", "metric": "binary_logloss"}
+    if classes == 3:
+        parameters = {"objective": "multiclass", "metric": "multi_logloss", "num_class": 3}
     booster = lgb.train(
         {"learning_rate": 0.9, "min_data_in_leaf": 5, "num_threads": 1, "verbose": -1, **parameters},
         lgb.Dataset(frame, target(rng, frame, classes)),

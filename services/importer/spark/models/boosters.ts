@@ -7,7 +7,7 @@ import { readXgboost, type XgboostFacts } from '../../boosters/xgboost.ts';
 import { expectSize, vectorColumn } from '../../plan/column.ts';
 import { damaged, Unsupported } from '../../problems.ts';
 import { readWhole } from '../../source/read-whole.ts';
-import type { Translator } from '../column-steps.ts';
+import { compressed, invalidHandling, type Translator } from '../column-steps.ts';
 import { namesIn, partFiles } from '../parquet.ts';
 import type { SavedStage } from '../saved-stage.ts';
 import { type ModelWriter, model } from './model-step.ts';
@@ -15,7 +15,7 @@ import { type ModelWriter, model } from './model-step.ts';
 /** Reads the booster of a stage, whose features are the vector column `input`. */
 type Reader = (writer: ModelWriter, input: string) => Promise<Booster>;
 
-/** XGBoost's stages can take number columns in place of a vector. */
+/** XGBoost's stages can take number columns in place of a vector, which they then assemble. */
 function numberColumns({ params }: SavedStage): string[] {
   return ['featuresCols', 'features_cols'].flatMap((key) => (params.has(key) ? params.strings(key) : []));
 }
@@ -24,10 +24,11 @@ function featureVector({ saved, builder, features, margin }: ModelWriter): strin
   const inputs = numberColumns(saved);
   if (inputs.length === 0) return features;
   const output = `${margin}:columns`;
+  const invalid = saved.params.has('handleInvalid') ? invalidHandling(saved) : 'keep';
   for (const name of inputs) builder.number(name);
   builder.add(
-    { type: 'assembler', inputs, output, invalid: 'keep' },
-    vectorColumn(output, inputs.length, { storage: 'dense' }),
+    { type: 'assembler', inputs, output, invalid },
+    vectorColumn(output, inputs.length, { storage: compressed(saved, output) }),
   );
   return output;
 }
