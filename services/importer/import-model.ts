@@ -52,7 +52,7 @@ async function importFiles(
   checkStatedInputs(options.inputs ?? [], inputs);
   const { source, algorithm, warnings = [] } = draft.info;
   const { model: scorer } = openBundle(bundle);
-  const checking = { ...options, tolerance: options.tolerance ?? tolerance };
+  const checking = { ...options, tolerance: options.tolerance ?? tolerance, warnings };
   const verified = verify === undefined ? undefined : await verifyModel(scorer, verify, checking);
   if (profile !== undefined) {
     const profiled = await profileModel(scorer, profile, options);

@@ -106,8 +106,8 @@ export function readXgboost(
   const missing = facts.missing ?? recorded;
   // A sparse matrix has no column names.
   const sparse = facts.sparse ?? (names && missing !== undefined ? false : undefined);
-  const marker = settleMissing({ trees, algorithm, outputs, inputs, encodings, missing, sparse }, settings, remarks);
   const base = rule.base();
+  const marker = settleMissing({ trees, algorithm, base, inputs, encodings, missing, sparse }, settings, remarks);
 
   function forestStages(): Booster['marginStages'] {
     const rounds = settings.rounds ?? facts.rounds;

@@ -25,6 +25,8 @@ export interface Verification {
 
 export interface VerifyOptions {
   tolerance?: number;
+  /** What the import assumed, which is the first thing to suspect if rows differ. */
+  warnings?: string[];
   progress?: Progress;
   signal?: AbortSignal;
 }
@@ -85,7 +87,7 @@ function recordAt({ columns }: Frame, row: number): Recorded {
 
 /** Scores a file that holds a model's inputs beside the answers of the original, and throws unless every row agrees. */
 export async function verifyModel(model: Model, file: string, options: VerifyOptions = {}): Promise<Verification> {
-  const { tolerance = DEFAULT_TOLERANCE, progress, signal } = options;
+  const { tolerance = DEFAULT_TOLERANCE, warnings = [], progress, signal } = options;
   const classes = model.output.task === 'classification' ? model.output.classes : undefined;
   const session = await openSession({ signal });
   try {
@@ -114,7 +116,10 @@ export async function verifyModel(model: Model, file: string, options: VerifyOpt
     if (mismatches > 0) {
       throw invalid(
         'verification_failed',
-        `${mismatches} of ${rows} rows differ from ${file} by more than ${tolerance}, so nothing was registered.`,
+        [
+          `${mismatches} of ${rows} rows differ from ${file} by more than ${tolerance}, so nothing was registered.`,
+          ...warnings,
+        ].join(' '),
         examples,
       );
     }

@@ -63,9 +63,10 @@ def xgboost_stopped_early(rng: RandomState) -> Trial:
 
 @drawn(2)
 def xgboost_linear(rng: RandomState) -> Trial:
-    frame = numbers(rng)
-    model = xgb.XGBClassifier(booster="gblinear", n_estimators=5, n_jobs=1, missing=one_of(rng, np.nan, 3))
-    return Trial(model.fit(frame, target(rng, frame, one_of(rng, 2, 3))), numbers(rng, 80), FLOAT32, True)
+    missing = one_of(rng, np.nan, 3)
+    frame, rows = numbers(rng).fillna(missing), numbers(rng, 80).fillna(missing)
+    model = xgb.XGBClassifier(booster="gblinear", n_estimators=5, n_jobs=1, missing=missing)
+    return Trial(model.fit(frame, target(rng, frame, one_of(rng, 2, 3))), rows, FLOAT32, True)
 
 
 def xgboost_categories(rng: RandomState) -> Optional[Trial]:
