@@ -96,6 +96,15 @@ def text_among_columns(rng):
     return Trial(make_pipeline(prepare, classifier(rng)).fit(train, labels(rng, target)), rows, named=True)
 
 
+def imputed_text(rng):
+    train, target, rows = split(rng, ["note", "age"], ("note",))
+    flatten = FunctionTransformer(np.reshape, validate=False, kw_args={"shape" if RELEASE > (1, 6) else "newshape": -1})
+    words = make_pipeline(SimpleImputer(strategy="constant", fill_value="good"), flatten, CountVectorizer())
+    return Trial(
+        make_pipeline(ColumnTransformer([("words", words, ["note"])]), Ridge()).fit(train, target), rows, named=True
+    )
+
+
 def union_of_texts(rng):
     train, target, rows = split(rng, ["note"])
     branches = [("words", TfidfVectorizer()), ("letters", CountVectorizer(analyzer="char")), ("gone", "drop")]
@@ -285,6 +294,6 @@ if __name__ == "__main__":
             *(mixed_types, ways_to_choose_columns, array_of_objects, one_transformer_after_another, pandas_output),
             *(text_among_columns, union_of_texts, union_of_numbers, search, sampler, voting_pipelines, elimination),
             *(transformed_target, beside_its_columns, beside_its_vectorizer, scaler_apart, preparation_apart),
-            *(notebook, own_code),
+            *(imputed_text, notebook, own_code),
         ],
     )

@@ -33,6 +33,7 @@ export function functionStages(estimator: Estimator, inverse?: true): VectorStag
   const plain = !(options instanceof Map && options.size > 0);
   if (plain && (CONTAINERS.includes(name) || (func instanceof PyName && /^pandas\.(.*\.)?DataFrame$/.test(func.path))))
     return [];
+  if (name === 'reshape' && options instanceof Map && options.size === 1 && [...options.values()][0] === -1) return [];
   if (plain && Object.hasOwn(NUMPY_FUNCTIONS, name)) return elementwise(name as keyof typeof NUMPY_FUNCTIONS);
   const what = isEmbeddedCode(func) ? 'a Python function' : describeValue(func);
   const problem = name
