@@ -1,4 +1,5 @@
 import type { FieldType } from '../../../shared/model/frame/types.ts';
+import { identifier } from '../../../shared/table/index.ts';
 import type { FeatureKind } from '../plan/terms.ts';
 
 /** A feature that is computed from a column, and named after it. */
@@ -24,3 +25,8 @@ export interface Choice {
 export const leftOut = (why: string): Choice => ({ kinds: [], reason: `left out, ${why}` });
 
 export const isUsed = ({ kinds, derived = [] }: Choice): boolean => kinds.length + derived.length > 0;
+
+export function lettersOf(name: string): Derived {
+  const sql = `upper(regexp_replace(${identifier(name)}, '[^\\pL]+', '', 'g'))`;
+  return { suffix: 'letters', sql, kind: 'categorical' };
+}

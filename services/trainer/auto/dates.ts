@@ -1,10 +1,11 @@
 import { identifier, literal } from '../../../shared/table/index.ts';
 import type { Choice, Derived } from './choice.ts';
 import { namesTime } from './names.ts';
-import { type ColumnSummary, isWhole, shareOf, sortedNumbers } from './summary.ts';
+import { type ColumnSummary, isWhole, sortedNumbers } from './summary.ts';
 
 const DAY_MS = 86_400_000;
-const MIN_MATCHING = 0.95;
+/** Of the different values, so that one common word for "no date" does not count against the rest. */
+const MIN_MATCHING = 0.8;
 /** From 1990 to 2050, in seconds. */
 const EPOCH_RANGE = [631_152_000, 2_524_608_000];
 
@@ -29,8 +30,10 @@ const YEAR = '((?:19|20)\\d\\d)';
 const MONTH = '(0[1-9]|1[0-2])';
 const DAY = '(0[1-9]|[12]\\d|3[01])';
 
-/** Spellings that the reader leaves as text or numbers, by strptime format. Each captures year, month and so on. */
+/** What the reader leaves as text or numbers, if only for other text among them. Each captures year, month and so on. */
 const SPELLINGS: [format: string, pattern: RegExp][] = [
+  ['%Y-%m-%d', new RegExp(`^${YEAR}-${MONTH}-${DAY}$`)],
+  ['%Y-%m-%d %H:%M:%S', new RegExp(`^${YEAR}-${MONTH}-${DAY} (\\d\\d):(\\d\\d):\\d\\d$`)],
   ['%Y-%m', new RegExp(`^${YEAR}-${MONTH}$`)],
   ['%Y/%m', new RegExp(`^${YEAR}/${MONTH}$`)],
   ['%Y%m%d', new RegExp(`^${YEAR}${MONTH}${DAY}$`)],
@@ -60,16 +63,25 @@ function expand(time: string, milliseconds: number[], linear: boolean, what: str
 }
 
 function spelledDates(column: ColumnSummary, linear: boolean): Choice | undefined {
-  const found = SPELLINGS.find(([, pattern]) => shareOf(column, (text) => pattern.test(text)) >= MIN_MATCHING);
+  const texts = [...column.counts.keys()].map(String);
+  const found = SPELLINGS.find(
+    ([, pattern]) => texts.filter((text) => pattern.test(text)).length >= texts.length * MIN_MATCHING,
+  );
   if (!found) return undefined;
   const [format, pattern] = found;
-  const milliseconds = [...column.counts.keys()].flatMap((cell) => {
-    const [, year, month, day = 1, hour = 0, minute = 0] = pattern.exec(String(cell))?.map(Number) ?? [];
+  const milliseconds = texts.flatMap((cell) => {
+    const [, year, month, day = 1, hour = 0, minute = 0] = pattern.exec(cell)?.map(Number) ?? [];
     return year === undefined ? [] : Date.UTC(year, month - 1, day, hour, minute);
   });
   const name = identifier(column.name);
   const text = column.type === 'string' ? name : `CAST(TRY_CAST(${name} AS BIGINT) AS VARCHAR)`;
-  return expand(`try_strptime(${text}, ${literal(format)})`, milliseconds, linear, `dates written as ${format}`);
+  const choice = expand(
+    `try_strptime(${text}, ${literal(format)})`,
+    milliseconds,
+    linear,
+    `dates written as ${format}`,
+  );
+  return column.type === 'string' && milliseconds.length < texts.length ? { ...choice, type: 'string' } : choice;
 }
 
 function epochTimes(column: ColumnSummary, linear: boolean): Choice | undefined {

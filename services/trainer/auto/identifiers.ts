@@ -3,12 +3,17 @@ import { type ColumnSummary, isWhole, sortedNumbers } from './summary.ts';
 
 /** Files often repeat a few rows, so an identifier need not be quite unique. */
 const UNIQUE_SHARE = 0.95;
+/** A column that is named like a key needs less. */
+export const UNIQUE_KEY_SHARE = 0.75;
 /** In fewer rows any column may be unique by chance. */
 const MIN_ROWS = 10;
 const MIN_NEIGHBOURS = 20;
 
-export function isNearlyUnique({ present, distinct }: Pick<ColumnSummary, 'present' | 'distinct'>): boolean {
-  return present >= MIN_ROWS && distinct >= present * UNIQUE_SHARE;
+export function isNearlyUnique(
+  { present, distinct }: Pick<ColumnSummary, 'present' | 'distinct'>,
+  share = UNIQUE_SHARE,
+): boolean {
+  return present >= MIN_ROWS && distinct >= present * share;
 }
 
 /**
@@ -41,7 +46,8 @@ export function numberedIdentifier(
   const { name, present, distinct, rows } = column;
   if (!isWhole(column)) return undefined;
   if (namesRowLabels(name, columns)) return 'a row index';
-  if (namesKey(name) && (isNearlyUnique(column) || (distinct === rows && rows > 2))) return 'an identifier';
+  if (namesKey(name) && (isNearlyUnique(column, UNIQUE_KEY_SHARE) || (distinct === rows && rows > 2)))
+    return 'an identifier';
   if (!isNearlyUnique(column) || namesOrder(name) || namesPlace(name)) return undefined;
   if (namesAmount(name) && !namesSerial(name)) return undefined;
   if (countsRows(column)) return 'a row index';

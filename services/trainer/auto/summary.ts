@@ -52,3 +52,8 @@ export function sortedNumbers({ counts }: ColumnSummary): Float64Array {
 export function isWhole({ type, counts }: ColumnSummary): boolean {
   return type === 'integer' || ((type === 'double' || type === 'float') && [...counts.keys()].every(Number.isInteger));
 }
+
+/** The different values in the sample of a column of text. */
+export function textsOf({ counts }: ColumnSummary): string[] {
+  return [...counts.keys()] as string[];
+}

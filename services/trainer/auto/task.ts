@@ -3,8 +3,8 @@ import { figure } from '../../../shared/report/format.ts';
 import type { TaskName } from '../pipeline/types.ts';
 import { isNearlyUnique } from './identifiers.ts';
 import { namesAmount, namesClass } from './names.ts';
-import { holdsAmounts } from './strings.ts';
-import { type ColumnSummary, isWhole, sortedNumbers } from './summary.ts';
+import { holdsAmounts, looksLikeNumber } from './number-text.ts';
+import { type ColumnSummary, isWhole, shareOf, sortedNumbers } from './summary.ts';
 
 /** Up to this many whole numbers are classes, such as grades, unless something says that they are amounts. */
 const FEW_CLASSES = 10;
@@ -55,7 +55,8 @@ export function guessTask(label: ColumnSummary): TaskGuess {
     const fix = "Predict a number made from it, such as date_diff('day', start, finish), or add --task classification.";
     throw invalid('invalid_label', `The label ${name} is a ${type}. ${fix}`);
   }
-  if (type === 'string' && holdsAmounts(label)) return { task: 'regression', reason: 'is mostly numbers' };
+  if (type === 'string' && holdsAmounts(label) && shareOf(label, looksLikeNumber) > 0.5)
+    return { task: 'regression', reason: 'is mostly numbers' };
   if (type === 'string' && isNearlyUnique(label)) {
     const cause = `has ${figure(distinct)} different values in ${figure(label.present)} rows`;
     throw invalid('too_many_classes', `The label ${name} ${cause}: it is an identifier or free text, not a class.`);

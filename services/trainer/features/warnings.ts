@@ -4,7 +4,7 @@ import type { IndexerStage } from '../../../shared/model/stages/specs.ts';
 import { counted, figure } from '../../../shared/report/format.ts';
 import { identifier } from '../../../shared/table/index.ts';
 import { isNearlyUnique, numberedIdentifier } from '../auto/identifiers.ts';
-import { looksLikeNumber } from '../auto/strings.ts';
+import { looksLikeNumber } from '../auto/number-text.ts';
 import { isPresent, summarizeColumn } from '../auto/summary.ts';
 import type { Dataset } from '../data/dataset.ts';
 import type { ValueColumn } from '../data/order.ts';

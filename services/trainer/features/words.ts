@@ -1,9 +1,14 @@
 import { call, constant } from '../../../shared/model/expressions/tree.ts';
 import type { Stage } from '../../../shared/model/stages/index.ts';
 
-/** Digits and the letters of any script, as one set of ranges, which the scorer's tokenizer matches fastest. */
-const WORD = '[\\x{30}-\\x{39}\\x{61}-\\x{7a}\\x{c0}-\\x{1fff}\\x{3040}-\\x{d7ff}]+';
-const WORDS = new RegExp(WORD.replaceAll('\\x', '\\u'), 'gu');
+/** Digits and letters as one set of ranges, which the scorer's tokenizer matches fastest. */
+const WORD = '[\\x{30}-\\x{39}\\x{61}-\\x{7a}\\x{c0}-\\x{1fff}\\x{ac00}-\\x{d7a3}]+';
+/** Chinese and Japanese have no spaces, so each character counts as a word. */
+const CHARACTER = '[\\x{3040}-\\x{9fff}]';
+
+const regExpOf = (pattern: string, flags: string): RegExp => new RegExp(pattern.replaceAll('\\x', '\\u'), flags);
+const WORDS = regExpOf(`${WORD}|${CHARACTER}`, 'gu');
+const HAS_CHARACTER = regExpOf(CHARACTER, 'u');
 
 const MAX_WORDS = 1000;
 /** A tree can learn nothing from a word in fewer rows, or absent from fewer. */
@@ -35,7 +40,7 @@ export function wordStages(input: string, output: string, vocabulary: string[]):
       type: 'regex-tokenizer',
       input: filled,
       output: tokens,
-      pattern: WORD,
+      pattern: vocabulary.some((word) => HAS_CHARACTER.test(word)) ? `${WORD}|${CHARACTER}` : WORD,
       gaps: false,
       shortest: 1,
       lowercase: true,
