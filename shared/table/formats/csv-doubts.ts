@@ -10,11 +10,12 @@ import { literal } from '../sql.ts';
 import { QUOTE_ADVICE } from './csv-dialect.ts';
 import type { CsvLayout } from './csv-layout.ts';
 import { numberedName } from './csv-names.ts';
+import { isTyped, sampleRows } from './csv-sample.ts';
+import type { CsvFile } from './csv-scan.ts';
 
 export type Doubt = 'header' | 'quote' | 'empty';
 
 const RAISED = /foresail doubt: (header|quote|empty) (.*)/;
-/** Every cell is searched for a line end, which in wider files would cost more than it is worth. */
 const MAX_SEARCHED_CELLS = 100;
 
 /** SQL for whether a row has these cells. */
@@ -32,21 +33,26 @@ export function repeatsHeader({ names, headerLines }: CsvLayout): string {
 }
 
 /** SQL for whether a row's quoted cells hold just the delimiters that would make each of its lines a whole row. */
-function holdsRows({ names, delimiter, quote }: CsvLayout): string {
-  if (!quote || names.length < 2 || names.length > MAX_SEARCHED_CELLS) return 'false';
+function holdsRows({ head, layout }: CsvFile): string {
+  const { names, delimiter, quote, skip, headerLines } = layout;
   const cells = names.map((_, at) => `r${at}`);
+  // Searching a cell takes time, and stray quotes are found in text.
+  const rows = sampleRows(head.split('\n'), skip + headerLines, layout);
+  const searched = cells.filter((_, at) => !isTyped(rows, at)).slice(0, MAX_SEARCHED_CELLS);
+  if (!quote || names.length < 2 || searched.length === 0) return 'false';
   const text = `concat(${cells})`;
   const count = (mark: string): string => `(len(string_split(${text}, ${literal(mark)})) - 1)`;
   // In prose, a space follows a comma.
   const isProse = delimiter === '\t' ? 'false' : `contains(${text}, ${literal(`${delimiter} `)})`;
-  return `CASE WHEN ${cells.map((cell) => `contains(${cell}, chr(10))`).join(' OR ')}
+  return `CASE WHEN ${searched.map((cell) => `contains(${cell}, chr(10))`).join(' OR ')}
     THEN ${count(delimiter)} = ${count('\n')} * ${names.length - 1} AND NOT ${isProse} END`;
 }
 
 /** `isEmpty`, or an error for a row that has one of the faults that are still `sought`. */
-export function raisingDoubts(isEmpty: string, layout: CsvLayout, sought: ReadonlySet<Doubt>): string {
+export function raisingDoubts(isEmpty: string, file: CsvFile, sought: ReadonlySet<Doubt>): string {
+  const { layout } = file;
   const start = `left(split_part(concat_ws(' ', ${layout.names.map((_, at) => `r${at}`)}), chr(10), 1), 60)`;
-  const tests = { header: repeatsHeader(layout), quote: holdsRows(layout), empty: isEmpty };
+  const tests = { header: repeatsHeader(layout), quote: holdsRows(file), empty: isEmpty };
   const cases = [...sought].map((doubt) => `WHEN ${tests[doubt]} THEN error('foresail doubt: ${doubt} ' || ${start})`);
   return cases.length === 0 ? isEmpty : `CASE ${cases.join(' ')} ELSE ${sought.has('empty') ? 'false' : isEmpty} END`;
 }

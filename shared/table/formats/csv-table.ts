@@ -74,7 +74,7 @@ export function csvTable(
         const [text, fraction] = at < 0 ? ['NULL::VARCHAR', 'false'] : [`r${at}`, `r${at}_fraction`];
         return `${text} AS ${sql}${isFraction ? `, ${fraction} AS ${isFraction}` : ''}`;
       });
-    const empty = surveying ? raisingDoubts(isEmptyRow(ids.length), layout, sought) : isEmptyRow(ids.length);
+    const empty = surveying ? raisingDoubts(isEmptyRow(ids.length), members[0], sought) : isEmptyRow(ids.length);
     // Under `ignore_errors` alone, DuckDB can drop the good rows that follow a stray quote.
     const options = surveying ? 'store_rejects = true' : 'store_rejects = true, rejects_limit = 1';
     const scan = readCsv(members, Array(ids.length).fill('VARCHAR'), options);
