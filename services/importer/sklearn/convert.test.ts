@@ -60,6 +60,7 @@ describe('a file', () => {
     ["the user's function beside the model", dict({ model: sum(), clean: lambda }), /holds model .*, clean/],
     ['two models', [sum(), sum()], /does not say how they were used/],
     ['no model', ['a', 'b'], /holds a list, and no model/],
+    ['a step of no features', pipeline({ a: saved('MaxAbsScaler', { scale_: [] }), model: sum() }), /no features/],
     ['a scaler alone', halver(), /only transforms features/],
     [
       "the user's class",

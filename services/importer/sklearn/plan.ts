@@ -108,6 +108,7 @@ export class Plan {
   fitted(data: Data, shape: Shape): Data {
     const { names, size = names?.length } = shape;
     const { features, frame, sparse, float32 } = data;
+    if (size === 0) throw misfit('It was fitted on no features.');
     if (frame?.size === 0 && features.length === 0 && (size !== undefined || shape.text)) throw new Reshape(shape);
     if (frame && names && !isRenaming(names, features, frame)) {
       return { features: names.map((name) => frame.get(name) ?? inputFeature(name)), sparse, float32 };
