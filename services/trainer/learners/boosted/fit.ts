@@ -72,11 +72,8 @@ export async function fitBoostedTrees(
         grown[report.booster] ??= [];
         const trees = grown[report.booster].push(report.grown);
         if (report.trainLoss !== undefined) points.push({ trees, train: report.trainLoss });
-        progress(
-          'Boosting',
-          ++done,
-          choice.boosters.reduce((sum, booster) => sum + booster.trees, 0),
-        );
+        const total = choice.boosters.reduce((sum, booster) => sum + booster.trees, 0);
+        progress('Boosting', ++done, total);
       } else if (done === 0) progress('Choosing settings', report.done, report.of);
     },
   );
@@ -85,16 +82,11 @@ export async function fitBoostedTrees(
   const trees = boosters.flatMap(({ weight }, index) =>
     grown[index].map(({ tree }) => scoringTree(tree, features, job.target, weight)),
   );
-  const gains = boosters.flatMap(({ weight, learningRate }, index) =>
-    grown[index].map((tree) => ({
-      ...tree,
-      gains: new Map([...tree.gains].map(([feature, gain]) => [feature, gain * weight * learningRate])),
-    })),
-  );
+  const shares = boosters.flatMap(({ weight, learningRate }, index) => grown[index].map(() => weight * learningRate));
   return {
     ...scoringStages(params, features, job.target, trees, context),
-    importances: treeImportances(data.features, features, gains, false),
-    facts: { ...treeFacts(gains), learningRate: boosters[0].learningRate, ...validation, boosters },
+    importances: treeImportances(data.features, features, grown.flat(), shares),
+    facts: { ...treeFacts(grown.flat()), learningRate: boosters[0].learningRate, ...validation, boosters },
     history,
   };
 }

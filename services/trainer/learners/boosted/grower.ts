@@ -24,8 +24,8 @@ export interface GrowingNode extends NodeRows, Sums {
 }
 
 /**
- * Grows trees leaf by leaf, always splitting the one that gains most, or symmetric ones level by level. In a team every thread takes the same steps on
- * its own rows, and shares its histograms and counts through `sum`.
+ * Grows trees leaf by leaf, always splitting the one that gains most, or symmetric ones level by level. In a team
+ * every thread takes the same steps on its own rows, and shares its histograms and counts through `sum`.
  */
 export class TreeGrower {
   private readonly histograms: TreeHistograms;

@@ -5,7 +5,7 @@ import type { FitContext, FittedModel } from '../types.ts';
 import type { Features } from './features.ts';
 import type { Target } from './target.ts';
 
-/** Rounds to about six significant digits, which halves a bundle and is far finer than a fit is certain. */
+/** Rounds to six significant digits, which halves a bundle and is far finer than a fit is certain. */
 function rounded(value: number): number {
   const digits = 5 - Math.floor(Math.log10(Math.abs(value)));
   if (!(Math.abs(digits) <= 22)) return value;

@@ -1,7 +1,7 @@
 import { invalid } from '../../../../shared/base/errors.ts';
 import type { BoostedTrees } from '../params.ts';
+import { levelsOf } from '../trees/stored-features.ts';
 import type { TrainingSet } from '../types.ts';
-import { levelsOf } from './features.ts';
 
 const refuse = (message: string): Error => invalid('invalid_parameter', message);
 

@@ -4,7 +4,8 @@ import { SPLIT_BYTES } from '../trees/ensemble.ts';
 import { storedValues, WORKER_BYTES } from '../trees/threads.ts';
 import type { DataShape } from '../types.ts';
 import { candidatesOf, isFixed } from './candidates.ts';
-import { MAX_STATISTICS, SPARSE } from './features.ts';
+import { MAX_STATISTICS } from './category-columns.ts';
+import { SPARSE } from './features.ts';
 import { foldCounts, MANY_ROWS } from './folds.ts';
 
 /** Beyond this, leaves do without a histogram, and both of their children are counted. */

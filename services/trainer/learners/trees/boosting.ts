@@ -59,7 +59,7 @@ export async function fitGbt(params: Gbt, data: TrainingSet, context: FitContext
     ...(regression
       ? regressorStages(context, margins)
       : classifierStages(context, margins, { function: 'logistic', scale: 2 }, params.thresholds)),
-    importances: treeImportances(data.features, binning, trees, false),
+    importances: treeImportances(data.features, binning, trees),
     facts: { iterations: reports.length, ...treeFacts(trees), ...(job.heldBack && stopping) },
   };
 }

@@ -9,11 +9,7 @@ import type { GrownTree } from './grower.ts';
 export const SPLIT_BYTES = 120;
 
 /** The scoring stage for trees grown on bins, with the features and thresholds that those stand for. */
-export function treeMargins(
-  { sources, inputs }: Pick<Binning, 'sources' | 'inputs'>,
-  grown: readonly GrownTree[],
-  base: number[],
-): Margins {
+export function treeMargins({ sources, inputs }: Binning, grown: readonly GrownTree[], base: number[]): Margins {
   const trees = grown.map(
     ({ tree }): Tree => ({
       ...tree,
@@ -24,16 +20,17 @@ export function treeMargins(
   return { type: 'trees', nativeCategories: true, ensemble: { features: inputs, base, leafSize: base.length, trees } };
 }
 
-/** Each feature's share of the fall in impurity. As in Spark, a forest's trees count `equally` and boosted ones by gain. */
+/** Each feature's share of the gains, with each tree's multiplied by its entry of `factors`, or divided by its total. */
 export function treeImportances(
   blocks: readonly Block[],
-  { sources }: Pick<Binning, 'sources'>,
+  { sources }: Binning,
   grown: readonly GrownTree[],
-  equally: boolean,
+  factors?: readonly number[] | 'equally',
 ): number[][] {
   const importances = emptyImportances(blocks);
-  for (const { gains } of grown) {
-    const unit = equally ? [...gains.values()].reduce((sum, gain) => sum + gain, 0) : 1;
+  for (const [index, { gains }] of grown.entries()) {
+    const unit =
+      factors === 'equally' ? [...gains.values()].reduce((sum, gain) => sum + gain, 0) : 1 / (factors?.[index] ?? 1);
     for (const [feature, gain] of gains) importances[sources[feature].block][sources[feature].column] += gain / unit;
   }
   return asShares(importances);

@@ -35,7 +35,7 @@ export async function fitForest(params: RandomForest, data: TrainingSet, context
     ...(classes > 0
       ? classifierStages(context, margins, { function: 'normalize' }, params.thresholds)
       : regressorStages(context, margins, { function: 'identity', divisor: params.numTrees })),
-    importances: treeImportances(data.features, binning, trees, true),
+    importances: treeImportances(data.features, binning, trees, 'equally'),
     facts: treeFacts(trees),
   };
 }

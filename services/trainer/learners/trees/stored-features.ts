@@ -1,5 +1,5 @@
 import { seededRandom } from '../../../../shared/base/random.ts';
-import type { DenseBlock, OneHotBlock, ScalarBlock } from '../../../../shared/model/execution/vector.ts';
+import type { Block, DenseBlock, OneHotBlock, ScalarBlock } from '../../../../shared/model/execution/vector.ts';
 import type { TrainingSet } from '../types.ts';
 import type { BinnedTable, FeatureSource, RecordField } from './table.ts';
 import { binOf, thresholdsOf } from './thresholds.ts';
@@ -46,6 +46,11 @@ export function rangesOf(
   return [least, greatest];
 }
 
+/** How many categories a block has. Undefined for numbers. */
+export function levelsOf(block: Block): number | undefined {
+  return block.kind === 'one-hot' ? block.width + 1 : block.kind === 'scalar' ? block.categories : undefined;
+}
+
 /** The columns of a block that vary. */
 export function storedFeatures(
   block: ScalarBlock | OneHotBlock | DenseBlock,
@@ -56,7 +61,7 @@ export function storedFeatures(
   const { values } = block;
   const stride = block.kind === 'dense' ? block.width : 1;
   const [least, greatest] = rangesOf(values, stride, data);
-  const bins = block.kind === 'one-hot' ? block.width + 1 : block.kind === 'scalar' ? block.categories : undefined;
+  const bins = levelsOf(block);
   if (bins !== undefined)
     return least[0] < Math.min(greatest[0], bins - 1) ? [{ values, stride, column: 0, bins }] : [];
 

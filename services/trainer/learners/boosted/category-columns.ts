@@ -1,0 +1,93 @@
+import type { Block } from '../../../../shared/model/execution/vector.ts';
+import { classWeights } from '../check.ts';
+import type { StoredFeature } from '../trees/stored-features.ts';
+import { sharedArray } from '../trees/table.ts';
+import { binOf, thresholdsOf } from '../trees/thresholds.ts';
+import type { TrainingSet } from '../types.ts';
+import { type CategoryColumn, type CategoryStatistic, fitStatistic, scoringBins } from './category-statistics.ts';
+import type { Target } from './target.ts';
+
+/** Splits name only the commonest categories, and only those with a few rows. The others share bin 0. */
+const NAMED = { max: 255, minRows: 5 };
+
+/** From how many categories on a column also gives its mean label, and how common each category is. */
+const MIN_LEVELS = { mean: 4, count: 32 };
+
+/** With more classes than this, only the heaviest have their share in each category worked out. */
+export const MAX_STATISTICS = 6;
+
+const COUNT_BINS = 15;
+
+/** A stored feature. Its bin 0 is for missing numbers, or for the categories that no split names. */
+export interface Column extends StoredFeature {
+  /** What a split on each bin tests in the scoring stage: the end of an interval, or a category. */
+  tests: ArrayLike<number>;
+  /** For a number that is worked out from a category: each category's bin in scoring. */
+  table?: number[];
+  statistic?: Omit<CategoryStatistic, 'feature'>;
+}
+
+const ascending = (count: number): number[] => Array.from({ length: count }, (_, at) => at);
+
+/** A row is binned by how many others share its category, since a row that is scored is not in the count either. */
+function countColumn({ indices }: CategoryColumn, counts: Float64Array): Column {
+  const thresholds = thresholdsOf(
+    counts.map((count) => Math.max(0, count - 1)),
+    counts,
+    COUNT_BINS,
+  );
+  const values = Float64Array.from(indices, (category) => counts[category] - 1);
+  const bins = thresholds.length + 2;
+  const table = Array.from(counts, (count) => 1 + binOf(thresholds, count));
+  return { values, stride: 1, column: 0, thresholds, missingBin: true, bins, tests: ascending(bins), table };
+}
+
+function statisticColumns(column: CategoryColumn, data: TrainingSet, target: Target): Column[] {
+  const totals = data.classes ? classWeights(data) : [];
+  const heaviest = ascending(totals.length).sort((a, b) => totals[b] - totals[a]);
+  const classes = data.classes ? heaviest.slice(0, data.classes === 2 ? 1 : MAX_STATISTICS) : [undefined];
+  return classes.map((ofClass) => {
+    const statistic = fitStatistic(column, target, ofClass);
+    const { thresholds } = statistic;
+    const bins = thresholds.length + 2;
+    const table = scoringBins(statistic, target);
+    // Each fit writes its own bins over these.
+    return {
+      values: new Float64Array(1),
+      stride: 0,
+      column: 0,
+      thresholds,
+      bins,
+      tests: ascending(bins),
+      table,
+      statistic,
+    };
+  });
+}
+
+/** The categories themselves, and the numbers that are worked out from them. */
+export function categoryColumns(block: Block, levels: number, data: TrainingSet, target: Target): Column[] {
+  const indices = sharedArray(Int32Array, data.rows);
+  const counts = new Float64Array(levels);
+  for (let row = 0; row < data.rows; row++) {
+    indices[row] = Math.min(block.values[row], levels - 1);
+    counts[indices[row]] += Number(target.weights[row] > 0);
+  }
+  const present = ascending(levels).filter((category) => counts[category] > 0);
+  if (present.length < 2) return [];
+  const minRows = present.length < MIN_LEVELS.mean ? 1 : NAMED.minRows;
+  const common = present.filter((category) => counts[category] >= minRows).sort((a, b) => counts[b] - counts[a]);
+  const tests = [Number.NaN, ...common.slice(0, NAMED.max)];
+  const binOfCategory = new Uint8Array(levels);
+  for (let bin = 1; bin < tests.length; bin++) binOfCategory[tests[bin]] = bin;
+  const values = Float64Array.from(indices, (category) => binOfCategory[category]);
+  const column = { indices, levels, present: present.length };
+  // Where no category repeats, no row has anything to learn from another.
+  const repeats = present.length < target.totalWeight;
+  const columns: Column[] = [
+    { values, stride: 1, column: 0, bins: tests.length, tests },
+    ...(repeats && present.length >= MIN_LEVELS.mean ? statisticColumns(column, data, target) : []),
+    ...(repeats && present.length >= MIN_LEVELS.count ? [countColumn(column, counts)] : []),
+  ];
+  return columns.filter(({ bins, thresholds }) => (thresholds ? thresholds.length > 0 : bins > 1));
+}
