@@ -17,6 +17,7 @@ export class Booster {
   private readonly objective: Objective;
   private readonly grower: TreeGrower;
   private readonly outputs: number;
+  private readonly weighted: boolean;
   /** The latest tree. */
   private nodes: GrowingNode[] = [];
   private leaves: GrowingNode[] = [];
@@ -34,6 +35,7 @@ export class Booster {
     const rows = { order: shard.order, labels, weights, gradients: this.gradients };
     this.objective = createObjective(job.target, rows, sum ?? (() => {}));
     this.grower = new TreeGrower(shard, job, growth, this.random, sum);
+    this.weighted = job.target.weighted;
     this.outputs = job.target.base.length;
   }
 
@@ -78,12 +80,13 @@ export class Booster {
     return margins;
   }
 
-  /** The weight of each leaf's rows, sampled or not. */
+  /** The weight of each leaf's rows, sampled or not, in a fit that holds none back. */
   private covers(): Float64Array {
     const { shard, weights, sum } = this.workspace;
     const { order } = shard;
     const { grid } = this.gradients;
     const weigh = (start: number, end: number): number => {
+      if (!this.weighted) return end - start;
       let total = 0;
       for (let at = start; at < end; at++) total += snap(weights[order[at]], grid);
       return total;

@@ -19,6 +19,8 @@ export interface Target {
   labels: Float64Array;
   /** Their mean is 1 over the rows that have any. */
   weights: Float64Array;
+  /** False when every weight is 1. */
+  weighted: boolean;
   /** A weight of 1 here, in the user's units. */
   weightUnit: number;
   totalWeight: number;
@@ -98,6 +100,14 @@ export function targetOf(params: BoostedTrees, data: TrainingSet): Target {
   const weights = sharedArray(Float64Array, rows);
   for (let row = 0; row < rows; row++) weights[row] = given[row] / weightUnit;
   const loss: Target['loss'] = classes ? (classes === 2 ? 'logistic' : 'softmax') : (params.loss ?? 'squared');
-  const target = { loss, quantile: params.quantile ?? 0.5, labels, weights, weightUnit, totalWeight };
+  const target = {
+    loss,
+    quantile: params.quantile ?? 0.5,
+    labels,
+    weights,
+    weighted: data.weights !== undefined,
+    weightUnit,
+    totalWeight,
+  };
   return { ...target, ...(classes ? classStart(data) : numberStart(target)) };
 }

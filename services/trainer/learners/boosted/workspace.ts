@@ -10,6 +10,9 @@ import { histogramsFor } from './size.ts';
 /** The training loss is measured on about this many rows. */
 const MEASURED_ROWS = 2000;
 
+/** Larger tables go without a copy by columns, which would leave too little of a thread's 4 GiB. */
+const MAX_COPIED_BYTES = 2 ** 29;
+
 /** One thread's rows of one fold, or of the final fit. Row numbers are the shard's. */
 export interface Workspace {
   shard: Shard;
@@ -28,7 +31,14 @@ export function workspaceOf(job: BoostedJob, member: number, sum: TeamSum, strea
   const shared = job.sharesRows && exchange.members > 1;
   const [first, end] = shared ? shareOfRows(table.rows, member, exchange.members) : [0, table.rows];
   const histograms = histogramsFor(job.candidates, table.firstSlot[table.features]);
-  const shard = new Shard(table, cellLayout(0, false, 1), first, end - first, histograms);
+  const shard = new Shard(
+    table,
+    cellLayout(0, false, 1),
+    first,
+    end - first,
+    histograms,
+    table.records.length <= MAX_COPIED_BYTES,
+  );
   const weights = held === undefined ? target.weights : fittedWeights(folds, held, target.weights);
   const random = seededRandom(job.seed, stream);
   for (const statistic of job.statistics) {

@@ -106,6 +106,24 @@ const PARTITION = `
     (memory.copy (local.get $left) (local.get $spare) (i32.sub (local.get $right) (local.get $spare)))
     (i32.shr_u (i32.sub (local.get $left) (local.get $start)) (i32.const 2)))`;
 
+/**
+ * Reads the pair and both ends of the record of each listed row, to bring them into cache. WebAssembly has no prefetch,
+ * but a loop this short has many misses in flight, where the accumulators have two or three. The result means nothing.
+ */
+const TOUCH = `
+  (func (export "touch") (param $at i32) (param $end i32) (param $pairs i32) (param $records i32)
+      (param $recordBytes i32) (result i32)
+    (local $row i32) (local $record i32) (local $bits i32)
+    (loop $rows
+      (local.set $row (i32.load (local.get $at)))
+      (local.set $record (i32.add (local.get $records) (i32.mul (local.get $row) (local.get $recordBytes))))
+      (local.set $bits (i32.xor
+        (i32.xor (local.get $bits) (i32.load (i32.add (local.get $pairs) (i32.shl (local.get $row) (i32.const 4)))))
+        (i32.xor (i32.load8_u (local.get $record)) (i32.load8_u (i32.add (local.get $record) (local.get $recordBytes))))))
+      (local.set $at (i32.add (local.get $at) (i32.const 4)))
+      (br_if $rows (i32.lt_u (local.get $at) (local.get $end))))
+    (local.get $bits))`;
+
 const SUBTRACT = `
   (func (export "subtract") (param $at i32) (param $end i32) (param $other i32)
     (loop $pairs
@@ -119,5 +137,5 @@ export function kernelSource(): string {
   const accumulators = repeat(FIELDS_PER_PASS, (index) =>
     ACCUMULATORS.map((name) => accumulate(index + 1, name)).join(''),
   );
-  return `(module (import "host" "memory" (memory 1)) ${accumulators} ${PARTITION} ${SUBTRACT})`;
+  return `(module (import "host" "memory" (memory 1)) ${accumulators} ${PARTITION} ${TOUCH} ${SUBTRACT})`;
 }

@@ -13,6 +13,7 @@ export interface Kernel<Region extends string> extends Record<Accumulator, Routi
   buffer: ArrayBuffer;
   address: Record<Region, number>;
   partition: Routine;
+  touch: Routine;
   subtract: Routine;
 }
 
@@ -40,6 +41,7 @@ export function createKernel<Region extends string>(sizes: Record<Region, number
     accumulateClasses: family('accumulateClasses'),
     accumulateMerged: family('accumulateMerged'),
     partition: routines.partition,
+    touch: routines.touch,
     subtract: routines.subtract,
   };
 }

@@ -49,11 +49,16 @@ export class Passes {
     const { kernel, table, layout } = this.shard;
     const { address } = kernel;
     const routines = kernel[accumulator];
+    // The processor reads ahead by itself where a node has most of the rows.
+    const scattered = !this.shard.fitsCache && 2 * (end - start) < this.shard.rows;
     for (let at = start; at < end; at += RUN_ROWS) {
+      const from = address.order + 4 * at;
+      const to = address.order + 4 * Math.min(end, at + RUN_ROWS);
+      if (scattered) kernel.touch(from, to, pairs, address.records, table.recordBytes);
       for (let pass = 0; pass < this.count; pass++) {
         routines[this.widths[pass] - 1](
-          address.order + 4 * at,
-          address.order + 4 * Math.min(end, at + RUN_ROWS),
+          from,
+          to,
           address.passes + PASS_BYTES * pass,
           address.cells + 8 * histogram,
           pairs,

@@ -4,7 +4,10 @@ import { PASS_BYTES } from './kernel-source.ts';
 import type { Split } from './split-search.ts';
 import type { BinnedTable } from './table.ts';
 
-type Region = 'cells' | 'passes' | 'sides' | 'order' | 'spare' | 'pairs' | 'counts' | 'records';
+type Region = 'cells' | 'passes' | 'sides' | 'order' | 'spare' | 'pairs' | 'counts' | 'records' | 'columns';
+
+/** About what a core's own cache holds. */
+const CACHE_BYTES = 2 ** 20;
 
 /**
  * The consecutive rows of a table that one thread works on, numbered from 0, in the kernel's memory. A node's rows
@@ -28,11 +31,21 @@ export class Shard {
   readonly mostBins: number;
   readonly table: BinnedTable;
   readonly kernel: Kernel<Region>;
+  readonly fitsCache: boolean;
+  /** The records again, byte by byte, so that dividing rows by a feature reads only that feature. May be empty. */
+  private readonly columns: Uint8Array;
   private readonly words: DataView;
   private readonly sides: Uint8Array;
   private tested = 0;
 
-  constructor(table: BinnedTable, layout: CellLayout, first: number, rows: number, histograms: number) {
+  constructor(
+    table: BinnedTable,
+    layout: CellLayout,
+    first: number,
+    rows: number,
+    histograms: number,
+    withColumns = false,
+  ) {
     const { firstSlot, recordBytes } = table;
     this.table = table;
     this.layout = layout;
@@ -49,7 +62,10 @@ export class Shard {
       pairs: 16 * rows,
       counts: layout.counted ? 16 * rows : 0,
       records: recordBytes * rows,
+      columns: 0,
     };
+    this.fitsCache = sizes.records + sizes.pairs <= CACHE_BYTES;
+    if (withColumns && !this.fitsCache) sizes.columns = sizes.records;
     this.kernel = createKernel(sizes);
     const { buffer, address } = this.kernel;
     this.cells = new Float64Array(buffer, address.cells, sizes.cells / 8);
@@ -61,6 +77,11 @@ export class Shard {
     this.words = new DataView(buffer, address.records);
     const records = table.records.subarray(first * recordBytes, (first + rows) * recordBytes);
     new Uint8Array(buffer, address.records).set(records);
+    const columns = new Uint8Array(buffer, address.columns, sizes.columns);
+    for (let row = 0; row < rows && columns.length > 0; row++) {
+      for (let byte = 0; byte < recordBytes; byte++) columns[byte * rows + row] = records[row * recordBytes + byte];
+    }
+    this.columns = columns;
   }
 
   classOf(row: number): number {
@@ -70,7 +91,9 @@ export class Shard {
 
   /** Sets one row's bin of a stored feature that has at most 256. */
   setBin(row: number, feature: number, bin: number): void {
-    this.words.setUint8(row * this.table.recordBytes + this.table.fields[feature].offset, bin);
+    const { offset } = this.table.fields[feature];
+    this.words.setUint8(row * this.table.recordBytes + offset, bin);
+    if (this.columns.length > 0) this.columns[offset * this.rows + row] = bin;
   }
 
   /** Subtracts the first `size` numbers of one histogram from those of another. */
@@ -115,7 +138,9 @@ export class Shard {
     const { partition, address } = this.kernel;
     const { offset, mask } = table.fields[feature];
     const [from, to] = [address.order + 4 * start, address.order + 4 * end];
-    return start + partition(from, to, address.spare, address.sides, address.records + offset, table.recordBytes, mask);
+    const byColumn = this.columns.length > 0 && mask === 0xff;
+    const field = byColumn ? address.columns + offset * this.rows : address.records + offset;
+    return start + partition(from, to, address.spare, address.sides, field, byColumn ? 1 : table.recordBytes, mask);
   }
 
   private partitionSparse(feature: number, start: number, end: number): number {
