@@ -14,8 +14,12 @@ function rounded(value: number): number {
     : Math.round(value / 10 ** -digits) * 10 ** -digits;
 }
 
+/** Most of a leaf's steps for many classes are tiny, and on the log scale only their absolute error counts. */
+const roundedLog = (value: number): number => Math.round(value * 1e5) / 1e5 + 0;
+
 /** Restates a tree that was grown on bins in the user's features and units. `weight` is its booster's. */
 export function scoringTree(tree: Tree, { sources }: Features, target: Target, weight: number): Tree {
+  const round = target.loss === 'softmax' ? roundedLog : rounded;
   return {
     ...tree,
     feature: tree.feature.map((feature) => sources[feature].input),
@@ -23,7 +27,7 @@ export function scoringTree(tree: Tree, { sources }: Features, target: Target, w
       const { tests } = sources[tree.feature[split]];
       return typeof test === 'number' ? tests[test] : test.map((bin) => tests[bin]).sort((a, b) => a - b);
     }),
-    leaves: tree.leaves.map((value) => rounded(value * weight * target.scale)),
+    leaves: tree.leaves.map((value) => round(value * weight * target.scale)),
     cover: tree.cover?.map((cover) => rounded(cover * target.weightUnit)),
   };
 }
