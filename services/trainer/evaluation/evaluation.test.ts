@@ -89,6 +89,17 @@ describe('a test file', () => {
     expect(warnings).toEqual([expect.stringMatching(/far apart in "x": its median/)]);
   });
 
+  it('warns of a category that it spells otherwise', async () => {
+    const bench = workbench();
+    const rows = trips(100).map((row) => ({
+      ...row,
+      tip: Number(row.tip) + 0.1,
+      zone: row.zone === 'east' ? 'East' : row.zone,
+    }));
+    const { warnings } = await bench.fit({ ...REGRESSION, split: { testData: testFile(bench.path, rows) } });
+    expect(warnings).toEqual([expect.stringMatching(/far apart in "zone".* such as "East"/)]);
+  });
+
   it('warns of rows that were also trained on, and refuses the training file itself', async () => {
     const { warnings } = await fit({ ...LOGISTIC, split: { testData: testFile(path, payments(500).slice(350)) } });
     expect(warnings).toEqual([expect.stringContaining('50 of the 150 test rows are also training rows')]);
