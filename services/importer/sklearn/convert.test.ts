@@ -97,6 +97,16 @@ describe('an import file', () => {
     other: halver(['a', 'c']),
     own: pipeline({ own, m: sum() }),
   };
+  const transformers_ = [
+    ['last', 'passthrough', ['b']],
+    ['first', 'passthrough', ['a']],
+  ];
+  files.swap = saved('ColumnTransformer', {
+    feature_names_in_: ['a', 'b'],
+    n_features_in_: 2,
+    sparse_output_: false,
+    transformers_,
+  });
   const join = async (...parts) =>
     convertJoined(await readPythonParts(parts, (await opening).connection, async (path) => files[path]), {});
 
@@ -107,6 +117,10 @@ describe('an import file', () => {
     ]);
   });
 
+  it("takes a ColumnTransformer's result in order, whatever names were put on it", async () => {
+    expect(score(await join({ python: 'swap' }, { python: 'named' }), { a: 1, b: 2 })).toEqual([12]);
+  });
+
   it('scales some columns and leaves the others', async () => {
     expect(score(await join({ python: 'other' }, { python: 'named' }), { a: 4, b: 1, c: 0 })).toEqual([12]);
   });
@@ -115,6 +129,7 @@ describe('an import file', () => {
     [[{ derive: { z: 'a + 1' } }, { python: 'named' }], /reads nothing that "derive: z" makes/],
     [[{ python: 'other' }, { python: 'nameless', columns: ['x', 'y'] }], /reads nothing that other makes/],
     [[{ python: 'own', replace: { own: {}, typo: {} } }], /has no step typo to replace/],
+    [[{ derive: { z: 'a' } }, { python: 'nameless' }], /list its "columns"/],
     [[{ python: 'named', key: 'model' }], /holds nothing under the key "model"/],
     [[{ python: 'named' }, { derive: { z: '1' } }], /must end with the model/],
     [[{ derive: { z: '1' }, columns: ['z'] }], /cannot have "columns"/],

@@ -76,7 +76,9 @@ export class Estimator extends Attributes {
 
   /** The columns that it was fitted on, if it recorded them. */
   get featureNames(): string[] | undefined {
-    return NAME_ATTRIBUTES.map((key) => namesIn(this.get(key))).find(Boolean);
+    const names = NAME_ATTRIBUTES.map((key) => namesIn(this.get(key))).find(Boolean);
+    // LightGBM 4.5 and 4.6 make names up for an array, and meta-estimators copy them.
+    return names?.every((name, at) => name === `Column_${at}`) ? undefined : names;
   }
 
   /** How many features it was fitted on. Most classes record that from 0.23 on. */

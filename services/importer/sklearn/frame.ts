@@ -4,15 +4,20 @@ import { type Data, type Feature, inputFeature } from './data.ts';
 import type { Derivation } from './derive.ts';
 import type { Plan } from './plan.ts';
 
+const isUnnamed = ({ features }: Data): boolean => features.length > 0 && features.every(({ name }) => !name);
+
 /** A data frame as the user's own code changed it between steps. */
 export class Frame {
   /** The latest column of each name. */
   readonly named: Map<string, Feature>;
   /** What a step that recorded no names is given. */
   private latest: Data;
+  /** The next step takes `latest` in order, whatever names it recorded. */
+  private positional: boolean;
 
   constructor(data: Data) {
     this.latest = data;
+    this.positional = isUnnamed(data);
     this.named = new Map(data.frame);
     for (const [at, feature] of data.features.entries()) this.named.set(feature.name ?? `x${at}`, feature);
   }
@@ -21,12 +26,7 @@ export class Frame {
   data(columns?: readonly string[]): Data {
     if (columns)
       return { features: columns.map((name) => ({ ...(this.named.get(name) ?? inputFeature(name)), name })) };
-    const { features } = this.latest;
-    // An array has no names to choose by.
-    return {
-      ...this.latest,
-      frame: features.every(({ name }) => name === undefined) && features.length > 0 ? undefined : this.named,
-    };
+    return { ...this.latest, frame: this.positional ? undefined : this.named };
   }
 
   /** Puts a named feature in place of the one of that name, or else last. */
@@ -43,11 +43,17 @@ export class Frame {
     for (const derivation of derivations) this.set(derivation.translate(plan, this.named));
   }
 
-  /** Takes a transformer's result. One that changed only some columns leaves the others where they are. */
-  update(result: Data): void {
+  /**
+   * Takes a transformer's result. One that changed only some columns leaves the others where they are. If it `reorders`
+   * them, later names are not trusted: people often put the old names back on such a result, in the old order.
+   */
+  update(result: Data, reorders: boolean): void {
     const names = new Set(this.latest.features.map(({ name }) => name));
     const inPlace = result.features.length < names.size && result.features.every(({ name }) => name && names.has(name));
-    if (!inPlace) this.latest = { ...result, frame: undefined };
+    if (!inPlace) {
+      this.latest = result;
+      this.positional = reorders || isUnnamed(result);
+    }
     for (const feature of result.features) {
       if (inPlace) this.set(feature);
       else if (feature.name) this.named.set(feature.name, feature);

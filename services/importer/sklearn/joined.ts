@@ -7,6 +7,7 @@ import { addBooster, settingsFor } from '../boosters/pickled/step.ts';
 import type { Conversion, ConversionSettings } from '../conversion.ts';
 import { PyObject, type PyValue } from '../pickle/values.ts';
 import { Unsupported, unsupportedModel } from '../problems.ts';
+import { pipelineSteps } from './composition/pipeline.ts';
 import { undoTransform } from './composition/transformed-target.ts';
 import { entriesOf, estimatorIn, isStep } from './contents.ts';
 import type { Data, Outputs } from './data.ts';
@@ -70,12 +71,19 @@ function byColumn({ value }: SavedPart): [string, PyObject][] | undefined {
   return fits && entries.length > 0 ? (entries as [string, PyObject][]) : undefined;
 }
 
+function reorders(step: Estimator): boolean {
+  return step.kind.endsWith('.Pipeline')
+    ? pipelineSteps(step).some(reorders)
+    : step.kind === 'sklearn.ColumnTransformer';
+}
+
 /** Gives the columns that the part made. */
 function transform(plan: Plan, frame: Frame, part: SavedPart): string[] {
   const steps = byColumn(part)?.filter(([name]) => part.columns?.includes(name) ?? true);
   if (!steps) {
-    const result = withReplacements(plan, part, () => plan.transform(soleEstimator(part), frame.data(part.columns)));
-    frame.update(result);
+    const estimator = soleEstimator(part);
+    const result = withReplacements(plan, part, () => plan.transform(estimator, frame.data(part.columns)));
+    frame.update(result, reorders(estimator));
     return result.features.map(({ column }) => column);
   }
   const features = steps.flatMap(

@@ -114,7 +114,8 @@ export class Plan {
       return { features: names.map((name) => frame.get(name) ?? inputFeature(name)), sparse, float32 };
     }
     if (size !== undefined && size !== features.length) {
-      throw misfit(`It was fitted on ${size} features, but is given ${features.length}.`);
+      const advice = frame ? ' It recorded no names, so list its "columns" in an import file, or with --columns.' : '';
+      throw misfit(`It was fitted on ${size} features, but is given ${features.length}.${advice}`);
     }
     return names ? { ...data, features: features.map((feature, at) => ({ ...feature, name: names[at] })) } : data;
   }
