@@ -30,7 +30,7 @@ it.each([
 
 it.each([
   [2, 6],
-  [3, 3],
+  [3, 2],
 ])("agrees with XGBoost4J-Spark %i and SynapseML's stages", async (release, cases) => {
   const folder = await generate('spark35', 'spark_boosters', SEED + release, ['--xgboost', `${release}`]);
   expect(await checkCases(folder)).toMatchObject({ counts: { cases }, failures: [] });

@@ -74,6 +74,12 @@ export function answerStages(objective: Objective, { margin, probability, predic
   const link = binary ? 'logistic' : objective.link;
   return [
     { type: 'link', input: margin, output: probability, function: link, scale: objective.scale },
-    { type: 'decision', input: margin, output: prediction, cut: binary ? (objective.cut ?? 0) : undefined },
+    // Margins that differ in their last digit can give equal probabilities, of which the libraries take the first.
+    {
+      type: 'decision',
+      input: link === 'softmax' ? probability : margin,
+      output: prediction,
+      cut: binary ? (objective.cut ?? 0) : undefined,
+    },
   ];
 }

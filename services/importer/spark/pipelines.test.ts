@@ -190,6 +190,14 @@ describe('unsupported stages', () => {
   });
 });
 
+it('warns of cuts that came from a float column, until its type is stated', async () => {
+  const params = { inputCol: 'x', outputCol: 'bucket', splits: [0, Math.fround(0.1), 1] };
+  const model = await savePipeline([{ class: 'feature.Bucketizer', params }, assembler(['bucket']), linear([1])]);
+  const [guessed, stated] = [await imported(model), await imported(model, { inputs: [{ name: 'x', type: 'float' }] })];
+  expect([guessed.warnings, guessed.predict({ x: 0.1 })]).toEqual([[expect.stringContaining('--input x=float')], [0]]);
+  expect([stated.warnings, stated.predict({ x: 0.1 })]).toEqual([[], [1]]);
+});
+
 it('names what a partly copied model lacks', async () => {
   for (const [lost, message] of [
     ['stages/0_stage0', 'the folder of stage 0 (stage0) is missing'],

@@ -1,7 +1,7 @@
 """XGBoost and LightGBM as people pickle them, and XGBoost's early file formats."""
 
 import inspect
-from typing import Any, Optional
+from typing import Any
 
 import lightgbm as lgb
 import numpy as np
@@ -21,6 +21,7 @@ XGBOOST, LIGHTGBM = release(xgb), release(lgb)
 SMALL = {"n_estimators": 8, "max_depth": 3, "n_jobs": 1}
 LIGHT = {**SMALL, "min_child_samples": 5, "min_data_per_group": 5, "verbose": -1}
 FLOAT32 = 1e-5
+SQUARED = "reg:squarederror" if XGBOOST >= (0, 90) else "reg:linear"
 
 
 def xgboost_labels(rng: RandomState) -> str:
@@ -34,7 +35,7 @@ def as_categories(frame: Any, like: Any = None) -> Any:
 @drawn(3)
 def xgboost_classifier(rng: RandomState) -> Trial:
     frame, rows, named = numbers(rng), numbers(rng, 80), rng.rand() < 0.5
-    kind = one_of(rng, xgb.XGBClassifier, xgb.XGBClassifier, xgb.XGBRFClassifier)
+    kind = one_of(rng, xgb.XGBClassifier, xgb.XGBClassifier, getattr(xgb, "XGBRFClassifier", xgb.XGBClassifier))
     labels = target(rng, frame, one_of(rng, 2, 3), xgboost_labels(rng))
     model = kind(**SMALL).fit(frame if named else frame.values, labels)
     return Trial(model, rows if named else rows.values, FLOAT32, named)
@@ -44,7 +45,7 @@ def xgboost_classifier(rng: RandomState) -> Trial:
 def xgboost_regressor(rng: RandomState) -> Trial:
     missing = one_of(rng, 0, -999, -1)
     frame, rows = numbers(rng).fillna(missing), numbers(rng, 80).fillna(missing)
-    objective = one_of(rng, "reg:squarederror", "count:poisson", "reg:gamma", "binary:logistic")
+    objective = one_of(rng, SQUARED, "count:poisson", "reg:gamma", "binary:logistic")
     labels = target(rng, frame, 2 if objective == "binary:logistic" else 0)
     model = xgb.XGBRegressor(objective=objective, missing=missing, base_score=0.3, **SMALL)
     return Trial(model.fit(frame, labels), rows, FLOAT32, True)
@@ -69,7 +70,7 @@ def xgboost_linear(rng: RandomState) -> Trial:
     return Trial(model.fit(frame, target(rng, frame, one_of(rng, 2, 3))), rows, FLOAT32, True)
 
 
-def xgboost_categories(rng: RandomState) -> Optional[Trial]:
+def xgboost_categories(rng: RandomState) -> Trial | None:
     if XGBOOST < (3, 1):
         return None
     frame = as_categories(mixed(rng))
@@ -80,7 +81,7 @@ def xgboost_categories(rng: RandomState) -> Optional[Trial]:
 def trained_xgboost(rng: RandomState, frame: Any, named: bool) -> Any:
     classes = one_of(rng, 0, 2, 3)
     parameters = {
-        0: {"objective": one_of(rng, "reg:squarederror", "reg:tweedie"), "base_score": 2},
+        0: {"objective": one_of(rng, SQUARED, "reg:tweedie"), "base_score": 2},
         2: {"objective": "binary:logistic", "base_score": 0.3},
         3: {"objective": "multi:softprob", "num_class": 3},
     }[classes]
@@ -99,7 +100,7 @@ def xgboost_booster(rng: RandomState) -> Trial:
 
 
 @drawn(4)
-def xgboost_early_format(rng: RandomState) -> Optional[Trial]:
+def xgboost_early_format(rng: RandomState) -> Trial | None:
     if XGBOOST >= (3, 1):
         return None
     booster, model = trained_xgboost(rng, numbers(rng), named=False)
@@ -108,7 +109,7 @@ def xgboost_early_format(rng: RandomState) -> Optional[Trial]:
     return Trial(model, numbers(rng, 80).values, FLOAT32, False, saved_as(booster, name))
 
 
-def xgboost_expectile(rng: RandomState) -> Optional[Trial]:
+def xgboost_expectile(rng: RandomState) -> Trial | None:
     if XGBOOST < (3, 3):
         return None
     frame = numbers(rng)
@@ -116,7 +117,7 @@ def xgboost_expectile(rng: RandomState) -> Optional[Trial]:
     return Trial(model.fit(frame, target(rng, frame)), numbers(rng, 80), FLOAT32, True, saved_as(model, "model.ubj"))
 
 
-def xgboost_infinity(rng: RandomState) -> Optional[Trial]:
+def xgboost_infinity(rng: RandomState) -> Trial | None:
     if XGBOOST < (1, 4):
         return None
     frame, rows = numbers(rng), numbers(rng, 20)
@@ -143,7 +144,7 @@ def lightgbm_categories(rng: RandomState) -> Trial:
     return Trial(model.fit(as_categories(plain), target(rng, plain)), rows, named=True)
 
 
-def lightgbm_own_objective(rng: RandomState) -> Optional[Trial]:
+def lightgbm_own_objective(rng: RandomState) -> Trial | None:
     if LIGHTGBM < (2, 3):
         return None
     frame = numbers(rng)

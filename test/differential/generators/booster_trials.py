@@ -1,8 +1,9 @@
 """Data and helpers for the cases of pickled boosters and of CatBoost. They run in Python 3.7 and later."""
 
 import pickle
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Callable, Tuple
+from typing import Any
 
 import booster_data
 import numpy as np
@@ -12,7 +13,7 @@ CITIES = ["Oslo", "New York", "a", "Rio", "Bern", "x" * 20, "y" * 40, "z" * 70, 
 LABELS = {"texts": ["no", "yes", "maybe"], "numbers": [3, 7, 10], "indices": [0, 1, 2], "booleans": [False, True]}
 
 
-def release(module: Any) -> Tuple[int, ...]:
+def release(module: Any) -> tuple[int, ...]:
     return tuple(int(part) for part in module.__version__.split(".")[:2])
 
 

@@ -1,6 +1,6 @@
 """CatBoost models as .cbm, JSON and pickles."""
 
-from typing import Any, Dict, Optional
+from typing import Any
 
 import catboost
 import numpy as np
@@ -24,14 +24,16 @@ def on_borders(rng: RandomState, model: Any, rows: Any) -> Any:
         for border in values
         if abs(border) < 1e30 and rows.dtypes.iloc[feature] == float
     ]
-    changes = [(borders[at][0], near) for at in rng.permutation(len(borders))[:6] for near in neighbours(borders[at][1])]
+    changes = [
+        (borders[at][0], near) for at in rng.permutation(len(borders))[:6] for near in neighbours(borders[at][1])
+    ]
     changes += [(name, value) for name in ["age", "rate"] for value in [np.inf, -np.inf, np.nan]]
     for row, (name, value) in enumerate(changes):
         rows.loc[row, name] = value
     return rows
 
 
-def trial(rng: RandomState, model: Any, rows: Any, form: Optional[str] = None) -> Trial:
+def trial(rng: RandomState, model: Any, rows: Any, form: str | None = None) -> Trial:
     form = form or one_of(rng, "cbm", "json", "pickle")
     # Early JSON has no feature names.
     if form == "json" and CATBOOST < (1, 0) and hasattr(rows, "columns"):
@@ -41,7 +43,7 @@ def trial(rng: RandomState, model: Any, rows: Any, form: Optional[str] = None) -
     return Trial(Predicting(about, model.predict, getattr(model, "predict_proba", None)), rows, named=True, save=save)
 
 
-def fitted(rng: RandomState, model: Any, classes: int = 0, labels: str = "indices", form: Optional[str] = None) -> Trial:
+def fitted(rng: RandomState, model: Any, classes: int = 0, labels: str = "indices", form: str | None = None) -> Trial:
     frame, rows = mixed(rng), mixed(rng, 120, unseen=True)
     model.fit(frame, target(rng, frame, classes, labels), cat_features=CATEGORICAL)
     rows.loc[119, "city"] = None
@@ -69,13 +71,13 @@ def statistics(rng: RandomState) -> Trial:
     """Every kind of CTR that trains without a GPU, alone and in combinations with other splits."""
     kinds = ["Borders:TargetBorderCount=3", "Buckets:TargetBorderCount=2", "BinarizedTargetMeanValue", "Counter"]
     chosen = [f"{kind}:Prior=0.3:Prior=1" for kind in rng.choice(kinds, 2, replace=False)]
-    options: Dict[str, Any] = {**SMALL, "iterations": 30, "depth": 6, "max_ctr_complexity": 4, "model_size_reg": 0}
+    options: dict[str, Any] = {**SMALL, "iterations": 30, "depth": 6, "max_ctr_complexity": 4, "model_size_reg": 0}
     model = catboost.CatBoostRegressor(simple_ctr=chosen, combinations_ctr=chosen, **options)
     return fitted(rng, model, form=one_of(rng, "cbm", "json"))
 
 
 @drawn(4)
-def not_symmetric(rng: RandomState) -> Optional[Trial]:
+def not_symmetric(rng: RandomState) -> Trial | None:
     if CATBOOST < (0, 22):
         return None
     options = {"grow_policy": one_of(rng, "Depthwise", "Lossguide"), "one_hot_max_size": one_of(rng, 2, 20), **SMALL}
@@ -86,7 +88,7 @@ def absent_class(rng: RandomState) -> Trial:
     return fitted(rng, catboost.CatBoostClassifier(loss_function="MultiClass", classes_count=12, **SMALL), 3, "numbers")
 
 
-def rescaled(rng: RandomState) -> Optional[Trial]:
+def rescaled(rng: RandomState) -> Trial | None:
     if CATBOOST < (1, 0):
         return None
     frame = numbers(rng)

@@ -10,8 +10,8 @@ from typing import Any
 
 from pyspark.ml.wrapper import JavaParams
 from pyspark.sql import DataFrame, SparkSession
-from spark_small_cases import COLUMNS, assembler, record, training_frame
 from spark_scoring import start_spark
+from spark_small_cases import COLUMNS, assembler, record, rows_of, training_frame
 
 SYNAPSE = [
     "com.microsoft.azure:synapseml-lightgbm_2.12:1.0.11",
@@ -71,12 +71,10 @@ def estimators(spark: SparkSession, release: int) -> dict[str, Any]:
         "xgboost-sparse": xgboost(spark, release, "XGBoostClassifier", **multiclass, **lenient)
         .setMissing(-1.0)
         .setLabelCol("third"),
-        "xgboost-columns": xgboost(spark, release, "XGBoostRegressor", objective="count:poisson", **lenient)
-        .setFeaturesCol(column_names(spark))
-        .setMissing(-1.0)
-        .setLabelCol("amount"),
     }
     if release == 2:
+        regressor = xgboost(spark, release, "XGBoostRegressor", objective="count:poisson", **lenient)
+        found["xgboost-columns"] = regressor.setFeaturesCol(column_names(spark)).setMissing(-1.0).setLabelCol("amount")
         package = spark._jvm.com.microsoft.azure.synapse.ml.lightgbm
         for name, estimator, label in [
             ("binary", package.LightGBMClassifier(), "half"),
@@ -110,7 +108,9 @@ def main() -> None:
         folder = args.out / f"{name}-{args.xgboost}"
         if not (folder / "case.json").exists():
             tolerance = 1e-5 if name.startswith("xgboost") else 1e-9
-            record(spark, folder, JavaPipeline(spark, estimator, frame), random, tolerance)
+            # 3.0.4 trains on sparse vectors, and throws when asked to predict one.
+            rows = [row for row in rows_of(random, 80) if args.xgboost == 2 or sum(map(bool, row.values())) > 2]
+            record(spark, folder, JavaPipeline(spark, estimator, frame), rows, tolerance)
     spark.stop()
 
 

@@ -42,10 +42,11 @@ def assembler(columns: list[str] = COLUMNS) -> VectorAssembler:
     return VectorAssembler(inputCols=columns, outputCol="features")
 
 
-def record(spark: SparkSession, folder: Path, model: Any, random: Random, tolerance: float = 1e-9) -> None:
+def record(
+    spark: SparkSession, folder: Path, model: Any, rows: list[dict[str, float]], tolerance: float = 1e-9
+) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     model.save(str(folder / "model"))
-    rows = rows_of(random, 80)
     write_case(folder, folder.name, rows, score(spark, model.transform, TYPES, rows), tolerance=tolerance)
 
 
@@ -74,4 +75,5 @@ PIPELINES = [perceptron, isotonic_number, isotonic_element, unnamed_results]
 
 def small_case(spark: SparkSession, folder: Path, random: Random, number: int) -> None:
     frame = training_frame(spark, random)
-    record(spark, folder, Pipeline(stages=PIPELINES[number % len(PIPELINES)](frame, random)).fit(frame), random)
+    model = Pipeline(stages=PIPELINES[number % len(PIPELINES)](frame, random)).fit(frame)
+    record(spark, folder, model, rows_of(random, 80))
