@@ -90,9 +90,7 @@ def fit(rng: Random, model: Any, X: np.ndarray, y: np.ndarray, form: str | None 
     return Trial(model, rows if form == "sparse" else convert(rows), **settings)
 
 
-def classify(
-    rng: Random, model: Any, style: str | None = None, classes: int | None = None, **settings: Any
-) -> Trial:
+def classify(rng: Random, model: Any, style: str | None = None, classes: int | None = None, **settings: Any) -> Trial:
     X = features(rng, style, 30 if style == "counts" else None)
     return fit(rng, model, X, labels(rng, X, classes), **settings)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.util
 from typing import Any
 
+import numpy as np
 from sklearn import calibration, ensemble, model_selection, multiclass
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression, Ridge
@@ -169,6 +170,25 @@ def balanced_ensembles(rng: Random) -> Trial | None:
     return classify(rng, model, classes=2, form="array")
 
 
+@drawn(4)
+def boosters_as_members(rng: Random) -> Trial | None:
+    if importlib.util.find_spec("xgboost") is None or RELEASE < (0, 22):
+        return None
+    xgboost = importlib.import_module("xgboost").XGBClassifier(n_estimators=4, n_jobs=1)
+    lightgbm = importlib.import_module("lightgbm").LGBMClassifier(n_estimators=4, n_jobs=1, verbose=-1)
+    members = [("x", xgboost), ("l", lightgbm)]
+    model = one_of(
+        rng,
+        ensemble.VotingClassifier(members, voting="soft"),
+        ensemble.StackingClassifier(members, cv=2),
+        multiclass.OneVsRestClassifier(one_of(rng, xgboost, lightgbm)),
+        calibration.CalibratedClassifierCV(one_of(rng, xgboost, lightgbm), cv=2),
+    )
+    X = features(rng, "normal")
+    y = np.unique(labels(rng, X), return_inverse=True)[1]
+    return fit(rng, model, X, y, "array", tolerance=1e-5)
+
+
 if __name__ == "__main__":
     main(
         [
@@ -186,5 +206,6 @@ if __name__ == "__main__":
             calibrated_with_two_scores,
             thresholds,
             balanced_ensembles,
+            boosters_as_members,
         ]
     )
