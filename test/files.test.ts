@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { runBatch } from '../services/batch/index.ts';
+import { readRecordBatches, runBatch } from '../services/batch/index.ts';
 import { workbench } from '../services/trainer/train.support.ts';
 import { fileWith, recorded } from '../shared/table/table.support.ts';
 
@@ -48,4 +48,11 @@ it('a pipeline that uses two columns whose names differ only by case is told how
   await expect(fit({ ...LINE, data, features: { numeric: ['t', 'T'] } })).rejects.toThrow('call the second "T_2"');
   const { metrics } = await fit({ ...LINE, data, features: { numeric: ['t', 'T_2'] } });
   expect(metrics.train.rmse).toBeCloseTo(0, 9);
+});
+
+it('a service is sent both of two inputs whose names differ only by case', async () => {
+  const inputs = ['t', 'T'].map((name) => ({ name, type: 'double' as const }));
+  const batches = [];
+  for await (const batch of readRecordBatches(fileWith('T,t\n7,1\n'), { size: 10, inputs })) batches.push(batch);
+  expect(batches).toMatchObject([[{ t: 1, T: 7 }]]);
 });

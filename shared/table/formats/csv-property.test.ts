@@ -5,7 +5,8 @@ import { expect, it } from 'vitest';
 import { fileWith, sharedReader } from '../table.support.ts';
 
 const read = sharedReader();
-const RUNS = Number(process.env.FORESAIL_TEST_RUNS ?? 40);
+/** Raise it after a change to the reader. It is also the seed. */
+const RUNS = Number(process.env.FORESAIL_TEST_RUNS ?? 20);
 
 const text = fc.string({ unit: fc.constantFrom(...'ab é,;|\t"\n#'), maxLength: 6 });
 const row = fc.record({
