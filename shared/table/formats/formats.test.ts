@@ -72,7 +72,7 @@ describe('Parquet', () => {
       code: 'unreadable_data',
       message: expect.stringContaining('cut.parquet'),
     });
-    await expect(read(fileWith('PK\x03\x04....', 'jobStore.xlsx'))).rejects.toThrow('save the sheet as CSV');
+    await expect(read(fileWith('PK\x03\x04....', 'book.xlsx'))).rejects.toThrow('save the sheet as CSV');
   });
 });
 

@@ -56,7 +56,10 @@ export async function requireWorkbook({ path, location }: LocalFile, memoryLimit
     for (const entry of entries) await checkPart(archive, entry);
   } catch (error) {
     if (error instanceof ForesailError) throw error;
-    throw invalid('unreadable_data', `${location} is a damaged Excel workbook or zip archive: ${messageOf(error)}.`);
+    throw invalid(
+      'unreadable_data',
+      `${location} is a damaged Excel workbook or zip archive (${messageOf(error)}). Copy it again, or save the sheet as CSV.`,
+    );
   } finally {
     archive?.close();
   }
