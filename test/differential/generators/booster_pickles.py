@@ -1,5 +1,7 @@
 """XGBoost and LightGBM as people pickle them, and XGBoost's early file formats."""
 
+from __future__ import annotations
+
 import inspect
 from typing import Any
 

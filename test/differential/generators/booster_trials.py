@@ -1,5 +1,7 @@
 """Data and helpers for the cases of pickled boosters and of CatBoost. They run in Python 3.7 and later."""
 
+from __future__ import annotations
+
 import pickle
 from collections.abc import Callable
 from pathlib import Path

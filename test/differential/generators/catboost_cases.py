@@ -1,5 +1,7 @@
 """CatBoost models as .cbm, JSON and pickles."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import catboost
@@ -22,7 +24,7 @@ def on_borders(rng: RandomState, model: Any, rows: Any) -> Any:
         (rows.columns[feature], border)
         for feature, values in model.get_borders().items()
         for border in values
-        if abs(border) < 1e30 and rows.dtypes.iloc[feature] == float
+        if abs(border) < 1e30 and rows.dtypes.iloc[feature].kind == "f"
     ]
     changes = [
         (borders[at][0], near) for at in rng.permutation(len(borders))[:6] for near in neighbours(borders[at][1])
@@ -36,7 +38,7 @@ def on_borders(rng: RandomState, model: Any, rows: Any) -> Any:
 def trial(rng: RandomState, model: Any, rows: Any, form: str | None = None) -> Trial:
     form = form or one_of(rng, "cbm", "json", "pickle")
     # Early JSON has no feature names.
-    if form == "json" and CATBOOST < (1, 0) and hasattr(rows, "columns"):
+    if form == "json" and CATBOOST < (1, 2) and hasattr(rows, "columns"):
         form = "cbm"
     save = pickled(model) if form == "pickle" else saved_as(model, f"model.{form}", format=form)
     about = f"CatBoost {catboost.__version__} {form} {model.get_params()}"
