@@ -115,6 +115,7 @@ describe('loadPython', () => {
     ['\xef\xbf\xbd\x04\xef\xbf\xbd', /copied as text/],
     ['\x80\x06N.', /protocol newer than 5/],
     ['\x80\x02K\x01Q.', /stored elsewhere/],
+    ['(lp0\r\nI1\r\na.', /line ends were changed/],
     ['ZF0x10', /joblib before 0.10/],
   ])('names what is wrong with %j', async (text, message) => {
     await expect(loadPython('model.pkl', raw(text))).rejects.toThrow(message);

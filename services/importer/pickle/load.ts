@@ -38,12 +38,23 @@ function readPickles(bytes: Buffer, records: RecordBudget): PyValue {
 /** The UTF-8 of U+FFFD, which is what a pickle's first byte becomes when it is handled as text. */
 const REPLACEMENT = Buffer.from('\ufffd');
 
+const COPY_AS_BINARY = 'copy the original as a binary file';
+
+/** Whether every line feed follows a carriage return, as after a transfer or a Git checkout in text mode. */
+function hasWindowsLineEnds(bytes: Buffer): boolean {
+  let count = 0;
+  for (let at = bytes.indexOf(0x0a); at >= 0; at = bytes.indexOf(0x0a, at + 1), count++) {
+    if (bytes[at - 1] !== 0x0d) return false;
+  }
+  return count > 1;
+}
+
 function checkIsPickle(place: string, bytes: Buffer): void {
   if (isOldJoblib(bytes)) {
     throw invalid('unsupported_format', `${place} was saved by joblib before 0.10. Load it and save it again.`);
   }
   if (bytes.subarray(0, REPLACEMENT.length).equals(REPLACEMENT)) {
-    throw new Malformed('it was saved or copied as text, which loses bytes; copy the original as a binary file');
+    throw new Malformed(`it was saved or copied as text, which loses bytes; ${COPY_AS_BINARY}`);
   }
   if (bytes.toString('latin1', 0, 40).startsWith('version https://git-lfs')) {
     throw invalid('unknown_format', `${place} is a Git LFS pointer, not the model. Fetch the model with git lfs pull.`);
@@ -64,6 +75,11 @@ export async function loadPython(place: string, bytes: Buffer, maxBytes = DEFAUL
     checkIsPickle(place, plain);
     return readPickles(plain, records);
   } catch (error) {
-    throw error instanceof Malformed ? damaged(place, error.message, error) : error;
+    if (!(error instanceof Malformed)) throw error;
+    throw damaged(
+      place,
+      hasWindowsLineEnds(bytes) ? `its line ends were changed; ${COPY_AS_BINARY}` : error.message,
+      error,
+    );
   }
 }
