@@ -1,7 +1,8 @@
 import { sha256 } from '../../shared/base/hash.ts';
+import { addExplanations, type Contributions, type Explainer } from '../../shared/model/explain/index.ts';
 import type { Column, Field, Frame, NumberColumn, RowProblem, StringColumn } from '../../shared/model/frame/types.ts';
 import { toPredictions } from '../../shared/model/pipeline/predictions.ts';
-import type { Model, Scores } from '../../shared/model/pipeline/types.ts';
+import type { Model, Prediction, Scores } from '../../shared/model/pipeline/types.ts';
 import { type PackedFrame, unpackFrame } from '../../shared/table/packed-frame.ts';
 
 /**
@@ -30,16 +31,16 @@ export interface ScoredFrame {
   /** In row order. */
   refused: RowProblem[];
   lines?: Uint8Array;
+  /** By model, when they are explained and there are no lines to hold that. */
+  contributions?: Contributions[];
 }
 
 function jsonLines(
-  models: readonly Model[],
-  scores: Scores[],
+  answers: Prediction[][],
   frame: Frame,
   refused: ReadonlyMap<number, unknown>,
   shape: LineShape,
 ): Uint8Array {
-  const answers = models.map((model, at) => toPredictions(model, scores[at]));
   const carried = shape.carried.map(({ column, name }) => ({
     key: `${JSON.stringify(name)}:`,
     values: (frame.columns.get(column) as StringColumn).values,
@@ -50,7 +51,7 @@ function jsonLines(
     text += '{';
     for (const { key, values } of carried) if (values[row] !== null) text += `${key}${values[row]},`;
     const answer =
-      models.length === 1
+      answers.length === 1
         ? answers[0][row]
         : Object.fromEntries(shape.names.map((name, at) => [name, answers[at][row]]));
     text += `${JSON.stringify(answer).slice(1)}\n`;
@@ -59,25 +60,43 @@ function jsonLines(
 }
 
 /** Scores frames with every model, and with a `shape` also writes them out. */
-export function frameScorer(models: readonly Model[], shape?: LineShape): (packed: PackedFrame) => ScoredFrame {
+export function frameScorer(
+  models: readonly Model[],
+  shape?: LineShape,
+  explainers?: readonly Explainer[],
+): (packed: PackedFrame) => ScoredFrame {
   const places = models.map((model) => model.inputs.map((field) => [field.name, inputColumn(model, field)]));
   return (packed) => {
     const frame = unpackFrame(packed);
     const { rows, columns } = frame;
-    const scores = models.map((model, at) => {
-      const inputs = places[at].map(([name, place]) => [name, columns.get(place) as Column] as const);
-      return model.score({ rows, columns: new Map(inputs) });
-    });
+    const frames = places.map((inputs) => ({
+      rows,
+      columns: new Map(inputs.map(([name, place]) => [name, columns.get(place) as Column])),
+    }));
+    const scores = models.map((model, at) => model.score(frames[at]));
+    const explained = explainers?.map((explainer, at) => explainer.explain(frames[at], scores[at]));
     const refused = new Map<number, RowProblem>();
     for (const problem of scores.flatMap(({ problems }) => problems)) {
       if (problem.kind === 'invalid' && !refused.has(problem.row)) refused.set(problem.row, problem);
     }
-    const lines = shape && jsonLines(models, scores, frame, refused, shape);
+    const answersOf = (model: Model, at: number): Prediction[] => {
+      const predictions = toPredictions(model, scores[at]);
+      if (explainers && explained) addExplanations(predictions, explainers[at], explained[at]);
+      return predictions;
+    };
+    const lines = shape && jsonLines(models.map(answersOf), frame, refused, shape);
     for (const each of scores) {
       for (const row of refused.keys()) each.prediction[row] = Number.NaN;
       each.problems = each.problems.filter(({ row }) => !refused.has(row));
     }
     const labels = models.map((_, at) => (columns.get(labelColumn(at)) as NumberColumn | undefined)?.values);
-    return { rows, scores, labels, refused: [...refused.values()].sort((a, b) => a.row - b.row), lines };
+    return {
+      rows,
+      scores,
+      labels,
+      refused: [...refused.values()].sort((a, b) => a.row - b.row),
+      lines,
+      contributions: shape ? undefined : explained,
+    };
   };
 }

@@ -2,6 +2,7 @@ import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { invalid } from '../../shared/base/errors.ts';
 import { openBundle } from '../../shared/model/bundle/index.ts';
+import { createExplainer } from '../../shared/model/explain/index.ts';
 import { openSession, type RejectedRow, resolveSource } from '../../shared/table/index.ts';
 import { formatOf } from './destination.ts';
 import { openInput } from './input.ts';
@@ -44,10 +45,10 @@ async function writeOutput(
     );
   }
   const outputs = models.map(({ opened }) => opened.model.output);
-  const table = await ScoreTable.create(session, outputs);
+  const table = await ScoreTable.create(session, outputs, scoring.explainers);
   const scored = await scoreAll(scoring, (frame) => table.append(frame)).finally(() => table.close());
   requireCount(
-    await writeTable(session, file, format, input, { outputs, names }),
+    await writeTable(session, file, format, input, { outputs, names, explainers: scoring.explainers }),
     input.table.rowCount - scored.refused,
   );
   return scored;
@@ -74,6 +75,7 @@ export async function runBatch(options: BatchOptions): Promise<BatchSummary> {
   if (typeof out !== 'string' && format !== 'jsonl')
     throw invalid('unknown_format', `Output in ${format} needs a file: give --out.`);
   const models = options.models.map((model) => ({ ...model, opened: openBundle(model.bundle) }));
+  const explainers = options.explain ? models.map(({ bundle, opened }) => createExplainer(bundle, opened)) : undefined;
   const source = typeof options.input === 'string' ? await resolveSource(options.input) : options.input;
   const places = await openDestinations(options, source);
 
@@ -88,7 +90,13 @@ export async function runBatch(options: BatchOptions): Promise<BatchSummary> {
       options,
     );
     const { table } = input;
-    const scored = await writeOutput({ session, input, models, shard }, format, names, scratch('output'), out);
+    const scored = await writeOutput(
+      { session, input, models, explainers, shard },
+      format,
+      names,
+      scratch('output'),
+      out,
+    );
     const rejected = table.rows.rejected + scored.refused;
     const rows = {
       read: table.rows.read,

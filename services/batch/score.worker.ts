@@ -1,9 +1,10 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Bundle, openBundle } from '../../shared/model/bundle/index.ts';
+import { createExplainer } from '../../shared/model/explain/index.ts';
 import type { PackedFrame } from '../../shared/table/packed-frame.ts';
 import { frameScorer, type LineShape } from './frame-scorer.ts';
 
-const { bundles, shape } = workerData as { bundles: Bundle[]; shape?: LineShape };
+const { bundles, shape, explain } = workerData as { bundles: Bundle[]; shape?: LineShape; explain: boolean };
 
 /** Buffers arrive from another thread as plain byte arrays. */
 function revived({ manifestBytes, parts, ...bundle }: Bundle): Bundle {
@@ -11,9 +12,12 @@ function revived({ manifestBytes, parts, ...bundle }: Bundle): Bundle {
   return { ...bundle, manifestBytes: Buffer.from(manifestBytes), parts: new Map(buffers) };
 }
 
+const opened = bundles.map((bundle) => openBundle(revived(bundle)));
+const explainers = explain ? bundles.map((bundle, at) => createExplainer(bundle, opened[at])) : undefined;
 const score = frameScorer(
-  bundles.map((bundle) => openBundle(revived(bundle)).model),
+  opened.map(({ model }) => model),
   shape,
+  explainers,
 );
 
 parentPort?.on('message', (frame: PackedFrame) => {

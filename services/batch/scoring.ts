@@ -1,5 +1,6 @@
 import { ForesailError } from '../../shared/base/errors.ts';
 import type { OpenedBundle } from '../../shared/model/bundle/index.ts';
+import type { Explainer } from '../../shared/model/explain/index.ts';
 import { type Session, streamPackedFrames } from '../../shared/table/index.ts';
 import { frameScorer, type LineShape, type ScoredFrame } from './frame-scorer.ts';
 import type { BatchInput } from './input.ts';
@@ -19,10 +20,15 @@ export interface Scoring {
   session: Session;
   input: BatchInput;
   models: readonly (BatchModel & { opened: OpenedBundle })[];
+  /** One for each model, under `explain`. */
+  explainers?: Explainer[];
   shard?: BatchOptions['shard'];
 }
 
-async function* scoredFrames({ session, input, models }: Scoring, shape?: LineShape): AsyncGenerator<ScoredFrame> {
+async function* scoredFrames(
+  { session, input, models, explainers }: Scoring,
+  shape?: LineShape,
+): AsyncGenerator<ScoredFrame> {
   const frames = streamPackedFrames(session, input.query(shape?.carried.map(({ column }) => column) ?? []));
   const worthwhile = Math.floor((input.table.rowCount * models.length) / ROWS_PER_THREAD);
   const threads = Math.min(session.threads, worthwhile, Math.floor(session.memoryLimit / 2 / BYTES_PER_THREAD));
@@ -32,10 +38,12 @@ async function* scoredFrames({ session, input, models }: Scoring, shape?: LineSh
       threads,
       models.map(({ bundle }) => bundle),
       shape,
+      explainers !== undefined,
     );
   const score = frameScorer(
     models.map(({ opened }) => opened.model),
     shape,
+    explainers,
   );
   for await (const frame of frames) yield score(frame);
 }

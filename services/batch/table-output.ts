@@ -1,8 +1,9 @@
+import type { Explainer } from '../../shared/model/explain/index.ts';
 import type { Scalar } from '../../shared/model/frame/types.ts';
 import type { ModelOutput } from '../../shared/model/pipeline/types.ts';
 import { identifier, literal, type Session } from '../../shared/table/index.ts';
 import type { BatchInput } from './input.ts';
-import { SCORES, scoreColumns } from './score-table.ts';
+import { explanationColumns, SCORES, scoreColumns } from './score-table.ts';
 
 /** Spreadsheets compute a cell that starts like this, also after spaces and in full-width form. */
 const FORMULA = '^[\\t\\r]|^\\s*[=+\\-@＝＋－＠]';
@@ -37,17 +38,31 @@ function modelColumns(output: ModelOutput, model: number, flat: boolean): Output
   return [{ name: 'prediction', sql: chosen, text }, ...(probability.length > 0 ? chances : []), reason];
 }
 
+function explanationOf(explainer: Explainer | undefined, model: number): OutputColumn[] {
+  if (!explainer) return [];
+  const names = ['explanation_base', ...explainer.fields.map((field) => `contribution_${field}`)];
+  const numbers = explanationColumns(explainer, model).map((column, at) => ({
+    name: names[at],
+    sql: `CASE WHEN NOT isnan(${column}) THEN ${column} END`,
+  }));
+  return [{ name: 'explanation_scale', sql: literal(explainer.scale) }, ...numbers];
+}
+
 /** Writes SCORES, beside the carried columns, as a table; returns its number of rows. `names` is empty for one model. */
 export async function writeTable(
   session: Session,
   path: string,
   format: 'csv' | 'tsv' | 'parquet',
   { carried, carriedQuery }: BatchInput,
-  { outputs, names }: { outputs: readonly ModelOutput[]; names: readonly string[] },
+  {
+    outputs,
+    names,
+    explainers,
+  }: { outputs: readonly ModelOutput[]; names: readonly string[]; explainers?: readonly Explainer[] },
 ): Promise<number> {
   const flat = format !== 'parquet';
   const answers = outputs.flatMap((output, at) =>
-    modelColumns(output, at, flat).map((column) => ({
+    [...modelColumns(output, at, flat), ...explanationOf(explainers?.[at], at)].map((column) => ({
       ...column,
       name: names[at] ? `${names[at]}_${column.name}` : column.name,
     })),

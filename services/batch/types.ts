@@ -30,6 +30,8 @@ export interface BatchOptions {
   carry?: readonly string[] | 'all';
   /** A column or expression to measure against, in place of each model's own label. */
   label?: string;
+  /** Adds each field's contribution to every prediction. */
+  explain?: boolean;
   /** Outranks what the models were trained with. Any share of rows short of all may be rejected, unless this limits it. */
   data?: ReadSettings;
   /** Set when `input` is one shard: any share of it may be rejected, and each model's labelled rows are handed on. */

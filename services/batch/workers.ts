@@ -12,8 +12,8 @@ class ScoringThread {
   private readonly waiting: { resolve(scored: ScoredFrame): void; reject(error: unknown): void }[] = [];
   private failure?: unknown;
 
-  constructor(bundles: readonly Bundle[], shape?: LineShape) {
-    this.worker = new Worker(builtPath('services/batch/score.worker.js'), { workerData: { bundles, shape } });
+  constructor(bundles: readonly Bundle[], shape: LineShape | undefined, explain: boolean) {
+    this.worker = new Worker(builtPath('services/batch/score.worker.js'), { workerData: { bundles, shape, explain } });
     this.worker.on('message', (scored: ScoredFrame) => this.waiting.shift()?.resolve(scored));
     this.worker.on('error', (error) => {
       this.failure = error;
@@ -38,8 +38,9 @@ export async function* scoreOnThreads(
   count: number,
   bundles: readonly Bundle[],
   shape?: LineShape,
+  explain = false,
 ): AsyncGenerator<ScoredFrame> {
-  const threads = Array.from({ length: count }, () => new ScoringThread(bundles, shape));
+  const threads = Array.from({ length: count }, () => new ScoringThread(bundles, shape, explain));
   const underWay: Promise<ScoredFrame>[] = [];
   try {
     let sent = 0;

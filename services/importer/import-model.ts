@@ -2,6 +2,7 @@ import { noProgress } from '../../shared/base/progress.ts';
 import { isMlflowUri } from '../../shared/catalog/client/mlflow.ts';
 import { type Catalog, checkName, startRun, type VersionOrigin } from '../../shared/catalog/index.ts';
 import { openBundle, sealBundle } from '../../shared/model/bundle/index.ts';
+import { featureMeans } from '../../shared/model/explain/means.ts';
 import type { Field, Scalar } from '../../shared/model/frame/types.ts';
 import { type ConvertOptions, convertModel } from './convert.ts';
 import { checkStatedInputs } from './plan/inputs.ts';
@@ -57,7 +58,12 @@ async function importFiles(
   if (profile !== undefined) {
     const profiled = await profileModel(scorer, profile, options);
     notes.push(...profiled.notes);
-    bundle = sealBundle({ ...draft, keep, attachments: { ...draft.attachments, profile: profiled.profile } });
+    bundle = sealBundle({
+      ...draft,
+      keep,
+      attachments: { ...draft.attachments, profile: profiled.profile },
+      means: featureMeans(draft, () => [profiled.frame]),
+    });
   }
 
   progress('Registering');

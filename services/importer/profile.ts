@@ -1,6 +1,7 @@
 import { invalid } from '../../shared/base/errors.ts';
 import type { Progress } from '../../shared/base/progress.ts';
 import { buildProfile, type Profile } from '../../shared/model/drift/index.ts';
+import type { Frame } from '../../shared/model/frame/types.ts';
 import { describeProblem } from '../../shared/model/pipeline/predictions.ts';
 import type { Model } from '../../shared/model/pipeline/types.ts';
 import { identifier, openSession, openTable, readFrame, resolveSource } from '../../shared/table/index.ts';
@@ -12,6 +13,8 @@ const POSITION = identifier('#position');
 
 export interface Profiled {
   profile: Profile;
+  /** The rows that it was made from. */
+  frame: Frame;
   notes: string[];
 }
 
@@ -59,7 +62,7 @@ export async function profileModel(
     if (model.inputs.some(({ type }) => type === 'vector')) {
       notes.push('Drift is not followed inside an array input. Name its elements with --columns to follow each one.');
     }
-    return { profile: buildProfile(model, frame, scores), notes };
+    return { profile: buildProfile(model, frame, scores), frame, notes };
   } finally {
     await session.close();
   }

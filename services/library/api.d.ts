@@ -18,6 +18,14 @@ export interface ModelInput {
   infinite?: boolean;
 }
 
+/** Base plus contributions is the model's raw output: for the second of two classes, or the predicted one of more. */
+export interface Explanation {
+  /** Such as `prediction`, `probability`, `log-odds`, `logit`, `log` or `margin`. */
+  scale: string;
+  base: number;
+  contributions: Record<string, number>;
+}
+
 export interface Prediction {
   /** The class or the number; null for a row that the model drops. */
   prediction: Value | null;
@@ -25,6 +33,8 @@ export interface Prediction {
   probability?: number[];
   /** Why the model dropped the row. */
   skipped?: string;
+  /** From `explain`. */
+  explanation?: Explanation;
   /** Fields that the model echoes from the record. */
   [kept: string]: unknown;
 }
@@ -53,6 +63,8 @@ export interface LoadedModel {
    * `details` name each row and column.
    */
   score(records: InputRecord | readonly InputRecord[]): ScoreResult;
+  /** As `score`, with an explanation of each prediction: what `POST /explain` answers. */
+  explain(records: InputRecord | readonly InputRecord[]): ScoreResult;
 }
 
 /**

@@ -79,6 +79,13 @@ export class ScorerCore {
     });
   }
 
+  /** As `score`, with an explanation of each row. It is no traffic of the model's, and has a queue of its own. */
+  explain(call: Call, task: ScoringTask): void {
+    const { explain, models } = this.loaded();
+    if (explain.overloaded) throw OVERLOADED;
+    explain.submit(task, (reply) => this.finish(call, reply, models[task.model].name));
+  }
+
   /** Answers a call that needs no scoring with what `answer` returns, as JSON, or throws. */
   respond(call: Call, answer: () => object): void {
     let body: string;

@@ -18,6 +18,7 @@ export interface Deployment {
   routing: Routing;
   inline: Lane;
   bulk: Lane;
+  explain: Lane;
 }
 
 function checkCandidates([primary, ...candidates]: readonly ServedModel[]): void {
@@ -58,6 +59,7 @@ export function deploy(
     models,
     routing: new Routing(models, settings.canaryPercent ?? 0, settings.service),
     inline: new InlineLane(engine, setup.limits.maxQueueMs, observer),
+    explain: new BulkLane(setup, engine, observer, log, 'explain'),
     bulk: new BulkLane(setup, engine, observer, log),
   };
 }

@@ -63,6 +63,7 @@ function schemas({ model, classes, example, prepare }: ServedModel): object {
     properties: {
       prediction: classes ? { enum: [...classes, null] } : { type: ['number', 'null'] },
       probability: classes && listOf({ type: 'number' }),
+      explanation: { type: 'object', description: 'From /explain: `scale`, `base` and `contributions` by field' },
       skipped: { type: 'string', description: 'Why the model drops this row' },
     },
   };
@@ -126,6 +127,7 @@ export function openApi(served: ServedModel, { maxRows }: Limits): object {
     security: [{ key: [] }],
     paths: {
       '/score': post('Score rows', rows, ref('Answer'), ref('Error')),
+      '/explain': post("Score rows, and give each field's contribution", rows, ref('Answer'), ref('Error')),
       '/invocations': post("Score rows in MLflow's forms", invocationSchema, anyObject, anyObject),
       [`/v2/models/${name}/infer`]: post(
         'Score rows by the Open Inference Protocol',

@@ -52,6 +52,9 @@ export interface Answer {
   shadow?: () => ShadowOutcome;
 }
 
+/** Gives a fuller body in place of a protocol's. It may throw a refusal. */
+type Extension = (body: Encoded['body'], records: readonly unknown[], scores: Scores) => string;
+
 /** Two regression values disagree when they differ by more than this share of the larger. */
 const REGRESSION_AGREEMENT = 0.01;
 
@@ -120,7 +123,7 @@ export class Engine {
     this.width = flatWidth(this.primary.inputs);
   }
 
-  answer(task: ScoringTask): Answer {
+  answer(task: ScoringTask, extend?: Extension): Answer {
     const { limits, shadow } = this;
     const served = this.models[task.model];
     try {
@@ -136,7 +139,7 @@ export class Engine {
       checkValueCount(records.length * this.width, limits);
       const scores = served.score(records);
       const { body, headers } = encode(served, scores);
-      const reply = { status: 200, body, headers, rows: scores.rows };
+      const reply = { status: 200, body: extend?.(body, records, scores) ?? body, headers, rows: scores.rows };
       const { stamp } = task;
       const write =
         stamp && ((model: ServedModel, result: Scores) => this.lineWriter.write(stamp, model, records, result));

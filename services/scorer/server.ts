@@ -72,7 +72,11 @@ export async function startServer(
     async close() {
       closing.abort();
       await listener.close();
-      await Promise.all([core.deployment?.inline.close(), core.deployment?.bulk.close()]);
+      await Promise.all([
+        core.deployment?.inline.close(),
+        core.deployment?.bulk.close(),
+        core.deployment?.explain.close(),
+      ]);
       await predictions?.close();
       keys.close();
       metrics.close();

@@ -1,11 +1,12 @@
 import { sealBundle } from '../../shared/model/bundle/index.ts';
 import type { Bundle, BundleInfo } from '../../shared/model/bundle/types.ts';
 import { buildProfile } from '../../shared/model/drift/index.ts';
+import { featureMeans } from '../../shared/model/explain/means.ts';
 import { nameKey } from '../../shared/model/frame/names.ts';
 import { compileModel } from '../../shared/model/pipeline/model.ts';
 import type { ReadSettings } from '../../shared/table/index.ts';
 import type { Dataset } from './data/dataset.ts';
-import { pickFrame, thinRows } from './data/rows.ts';
+import { batchesOf, pickFrame, thinRows } from './data/rows.ts';
 import { unusualPositive } from './evaluation/target.ts';
 import { cleaningStages } from './features/cleaning.ts';
 import type { FittedPipeline } from './features/fit.ts';
@@ -55,5 +56,9 @@ export function bundleOf(data: Dataset, fitted: FittedPipeline): Bundle {
   const model = compileModel({ inputs, stages: parts.flatMap((part) => part.stages), output });
   const sample = pickFrame(data.inputs, thinRows(data.split.train, PROFILE_ROWS));
   const profile = buildProfile(model, sample, model.score(sample));
-  return sealBundle({ inputs, keep, parts, output, info: infoOf(data, fitted.spec), attachments: { profile } });
+  const draft = { inputs, keep, parts, output, info: infoOf(data, fitted.spec), attachments: { profile } };
+  const means = featureMeans(draft, function* () {
+    for (const { batch } of batchesOf(data.inputs, data.split.train)) yield batch;
+  });
+  return sealBundle({ ...draft, means });
 }

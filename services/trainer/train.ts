@@ -5,6 +5,7 @@ import { findingsOf, type RejectedRows, type RunReport, type Tuning } from '../.
 import { counted } from '../../shared/report/format.ts';
 import { bundleOf } from './bundle.ts';
 import { readTrainingData, type TrainingData } from './data/read.ts';
+import { meanContributions } from './evaluation/contributions.ts';
 import { learningCurveOf } from './evaluation/learning-curve.ts';
 import { evaluateOther } from './evaluation/outcomes.ts';
 import { planEvaluation } from './evaluation/plan.ts';
@@ -86,11 +87,13 @@ async function buildCandidate(given: Pipeline, run: TrainingRun): Promise<Candid
 
   return run.step('evaluate', 'Evaluating', async () => {
     const bundle = bundleOf(data, fitted);
-    const { report: measured, unscored } = assess(openBundle(bundle).model, data, evaluation);
+    const opened = openBundle(bundle);
+    const contributions = meanContributions(bundle, opened, data);
+    const { report: measured, unscored } = assess(opened.model, data, evaluation);
     const { rows, rejected } = accountForRows(read, unscored, run);
     const comparisons = run.options.compareWith?.map((model) => evaluateOther(model, data));
     const learningCurve = await learningCurveOf(data, fitted, settings);
-    const report = { ...measured, learningCurve, importance: fitted.importance, tuning, rejected };
+    const report = { ...measured, learningCurve, importance: fitted.importance, contributions, tuning, rejected };
     for (const warning of modelWarnings(report, rows, data)) run.warn(warning);
     return { bundle, rows, comparisons, report };
   });

@@ -1,4 +1,4 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ForesailError } from '../base/errors.ts';
 import { readBundle } from '../model/bundle/read.ts';
@@ -6,6 +6,7 @@ import type { Bundle } from '../model/bundle/types.ts';
 
 /** Names the manifest by its ID, so that a change to manifest.json is noticed. Written last. */
 const ID_FILE = 'manifest.id';
+const WEIGHTS_FILE = 'weights.json';
 
 async function readIfPresent(path: string): Promise<Buffer | undefined> {
   try {
@@ -20,6 +21,9 @@ async function readIfPresent(path: string): Promise<Buffer | undefined> {
 export async function writeBundleFolder(bundle: Bundle, folder: string): Promise<void> {
   await mkdir(join(folder, 'parts'), { recursive: true });
   for (const [id, bytes] of bundle.parts) await writeFile(join(folder, 'parts', `${id}.json`), bytes);
+  await (bundle.weights
+    ? writeFile(join(folder, WEIGHTS_FILE), bundle.weights)
+    : rm(join(folder, WEIGHTS_FILE), { force: true }));
   await writeFile(join(folder, 'manifest.json'), bundle.manifestBytes);
   await writeFile(join(folder, ID_FILE), `${bundle.id}\n`);
 }
@@ -36,6 +40,7 @@ export async function readBundleFolder(folder: string): Promise<Bundle> {
   }
   return readBundle(id.toString('utf8').trim(), {
     manifest: () => readIfPresent(join(folder, 'manifest.json')),
+    weights: () => readIfPresent(join(folder, WEIGHTS_FILE)),
     part: (partId) => readIfPresent(join(folder, 'parts', `${partId}.json`)),
   });
 }

@@ -14,6 +14,7 @@ import {
   REQUESTS,
   VERSIONS,
   versionInKey,
+  WEIGHTS,
 } from './layout.ts';
 import type { ModelRecord, VersionRecord } from './models.ts';
 import { READS_AT_ONCE } from './paging.ts';
@@ -28,6 +29,7 @@ const SWEPT: [prefix: string, name: RegExp][] = [
   [PARTS, /^[0-9a-f]{64}$/],
   [PREPARED, /^\w+\.(parquet|json)$/],
   [REQUESTS, /^([0-9a-f]{32}\.json|clock)$/],
+  [WEIGHTS, /^[0-9a-f]{64}$/],
 ];
 
 export interface Collected {
@@ -98,7 +100,7 @@ export async function collectGarbage(store: Store, options: { cutoff: Date; dryR
     (await objectsUnder(store, prefix)).filter(
       ({ key, modified }) => modified < options.cutoff && name.test(key.slice(prefix.length)),
     );
-  const [oldManifests, oldParts, oldPrepared, oldRequests] = await Promise.all(SWEPT.map(old));
+  const [oldManifests, oldParts, oldPrepared, oldRequests, oldWeights] = await Promise.all(SWEPT.map(old));
   const usedManifests = await manifestsInUse(store);
   const usedParts = await partsOf(store, usedManifests);
 
@@ -109,12 +111,13 @@ export async function collectGarbage(store: Store, options: { cutoff: Date; dryR
   // Manifests first, so that one that still resolves has its parts.
   const manifests = await remove(oldManifests, usedManifests);
   const parts = await remove(oldParts, usedParts);
+  const weights = await remove(oldWeights, usedManifests);
   const prepared = options.dryRun ? oldPrepared : await deleteUnchanged(store, oldPrepared);
   if (!options.dryRun) {
     await deleteUnchanged(store, oldRequests);
     if (store instanceof LocalStore) await store.removeAbandonedWrites(options.cutoff);
   }
-  const bytes = [...manifests, ...parts, ...prepared].reduce((sum, { size }) => sum + size, 0);
+  const bytes = [...manifests, ...parts, ...weights, ...prepared].reduce((sum, { size }) => sum + size, 0);
   return { manifests: manifests.length, parts: parts.length, preparedFiles: prepared.length, bytes };
 }
 

@@ -7,6 +7,7 @@ export const MODELS = 'models/';
 export const VERSIONS = 'versions/';
 export const MANIFESTS = 'manifests/';
 export const PARTS = 'parts/';
+export const WEIGHTS = 'weights/';
 export const RUNS = 'runs/';
 export const HOLDS = 'holds/';
 /** The trainer's cache of prepared data, any object of which may be deleted at any time. */
@@ -35,6 +36,7 @@ export const modelKey = (name: string): string => `${MODELS}${nameSegment(name)}
 export const versionsPrefix = (name: string): string => `${VERSIONS}${nameSegment(name)}/`;
 export const manifestKey = (id: string): string => `${MANIFESTS}${checkName('ID', id)}`;
 export const partKey = (id: string): string => `${PARTS}${checkName('ID', id)}`;
+export const weightsKey = (manifest: string): string => `${WEIGHTS}${checkName('ID', manifest)}`;
 export const runKey = (id: string): string => `${RUNS}${complement(checkName('run ID', id))}.json`;
 export const reportKey = (id: string): string => `reports/${checkName('run ID', id)}.json`;
 export const modelRunsPrefix = (name: string): string => `runs-by-model/${nameSegment(name)}/`;

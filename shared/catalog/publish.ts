@@ -3,7 +3,7 @@ import { mapConcurrently } from '../base/concurrency.ts';
 import { ForesailError } from '../base/errors.ts';
 import type { Bundle } from '../model/bundle/types.ts';
 import { createRecord, readRecord, type Store, settleRecord } from '../store/index.ts';
-import { digest, manifestKey, modelKey, partKey, REQUESTS, versionKey } from './layout.ts';
+import { digest, manifestKey, modelKey, partKey, REQUESTS, versionKey, weightsKey } from './layout.ts';
 import { highestVersion, type ModelRecord, toVersion, type VersionRecord, versionFacts } from './models.ts';
 import { checkName } from './names.ts';
 import type { PublishOptions, Version } from './types.ts';
@@ -18,6 +18,7 @@ const PARTS_AT_ONCE = 4;
  */
 async function writeBundle(store: Store, bundle: Bundle): Promise<void> {
   await mapConcurrently([...bundle.parts], PARTS_AT_ONCE, ([id, bytes]) => store.put(partKey(id), bytes));
+  if (bundle.weights) await store.put(weightsKey(bundle.id), bundle.weights);
   await store.put(manifestKey(bundle.id), bundle.manifestBytes);
 }
 

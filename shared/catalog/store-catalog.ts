@@ -7,7 +7,7 @@ import type { Bundle, Manifest } from '../model/bundle/types.ts';
 import { readRecord, type Store, writeRecord } from '../store/index.ts';
 import { deleteVersion, moveAlias, type VersionUsers } from './changes.ts';
 import { Holds } from './holds.ts';
-import { manifestKey, partKey, reportKey } from './layout.ts';
+import { manifestKey, partKey, reportKey, weightsKey } from './layout.ts';
 import * as models from './models.ts';
 import { parseReference } from './names.ts';
 import { READS_AT_ONCE } from './paging.ts';
@@ -55,6 +55,7 @@ export class StoreCatalog implements Catalog {
     const resolved = await this.resolve(ref);
     const bundle = await readBundle(resolved.manifest, {
       manifest: async (id) => (await this.store.get(manifestKey(id)))?.data,
+      weights: (id) => this.getWeights(id),
       part: async (id) => (await this.store.get(partKey(id)))?.data,
     });
     return { ...resolved, bundle };
@@ -66,6 +67,11 @@ export class StoreCatalog implements Catalog {
 
   getPart(id: string): Promise<Buffer> {
     return this.getBytes('part', id);
+  }
+
+  /** What explanations need beside a manifest, if it was stored. */
+  async getWeights(manifest: string): Promise<Buffer | undefined> {
+    return (await this.store.get(weightsKey(manifest)))?.data;
   }
 
   /** The exact bytes whose hash is `id`. */

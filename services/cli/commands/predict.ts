@@ -13,6 +13,7 @@ export interface PredictOptions extends OutputOptions {
   prepare?: boolean;
   model?: string[];
   carry?: string[];
+  explain?: boolean;
   label?: string;
   rejected?: string;
   set?: string[];
@@ -114,6 +115,7 @@ export function withBatchOptions(command: Command): Command {
     )
     .option('--prepare', "first run the model's prepare SQL over the input")
     .option('--model <ref>', 'a further model to score in the same pass; may be repeated', repeated)
+    .option('--explain', "add each field's contribution to every prediction")
     .option('--carry <columns>', "input columns to write beside the predictions, or '*' for all", commaList)
     .option('--label <expression>', "what to measure against (default: the model's own label, if the input has it)")
     .option('--rejected <path>', 'where rows that cannot be scored go (default: beside --out, or standard error)')

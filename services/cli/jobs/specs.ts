@@ -35,13 +35,13 @@ export async function trainSpec(file: string, options: PipelineOptions): Promise
 }
 
 export async function predictTemplate(ref: string, options: PredictJobOptions): Promise<Omit<PredictSpec, 'input'>> {
-  const { format, prepare, carry, label, parallelism, threads, memoryLimit } = options;
+  const { format, prepare, explain, carry, label, parallelism, threads, memoryLimit } = options;
   return {
     kind: 'predict',
     models: [...commaList(ref), ...(options.model ?? [])],
     out: absolute(options.out),
     rejected: options.rejected && absolute(options.rejected),
     data: options.set && (await dataSettings(options.set)),
-    ...{ format, prepare, carry, label, parallelism, threads, memoryLimit },
+    ...{ format, prepare, explain, carry, label, parallelism, threads, memoryLimit },
   };
 }

@@ -3,6 +3,7 @@ import type { RunRecord } from '../../../shared/catalog/types.ts';
 import { positiveClassOf, type RunReport, type Tuning } from '../../../shared/model/metrics/run-report.ts';
 import { METRIC_NAMES, type MetricName, type Metrics, smallerIsBetter } from '../../../shared/model/metrics/types.ts';
 import { barOptions } from '../../../shared/report/charts/bars.ts';
+import { contributionsChart } from '../../../shared/report/charts/explanation.ts';
 import { evaluationCharts, importanceChart, rankedTrials, tuningChart } from '../../../shared/report/charts/run.ts';
 import { secondsOf } from '../../../shared/report/comparison.ts';
 import { classText, positiveNote, verdictsOf } from '../../../shared/report/findings.ts';
@@ -135,6 +136,7 @@ function resultSections(run: RunRecord, report: RunReport): Content {
   const charts = [
     ...evaluationCharts(report),
     ...(report.importance.length > 0 ? [importanceChart(report.importance)] : []),
+    ...(report.contributions ? [contributionsChart(report.contributions)] : []),
   ];
   const [classes, thresholds] = findingSections(report);
   return [

@@ -3,6 +3,7 @@ import { buildTree } from '../../../shared/model/trees/build.ts';
 import type { Tree, TreeNode } from '../../../shared/model/trees/tree.ts';
 import type { Fields } from '../fields.ts';
 import { goesLeftUpTo, largestRoundingUpTo, previousDouble } from '../splits.ts';
+import { coversIn } from './covers.ts';
 import { wholeNumber } from './lightgbm-text.ts';
 import type { ConvertedFeatures } from './tree-stages.ts';
 
@@ -36,7 +37,9 @@ function pastZero(threshold: number): number {
 
 /** With `float32`, the splits act as if each value had been rounded to that type first. */
 export function readLightgbmTree(tree: Fields, output: number, features: ConvertedFeatures, float32: boolean): Tree {
-  const leaves = tree.numbers('leaf_value', wholeNumber(tree, 'num_leaves', 1)).map((value) => ({ value: [value] }));
+  const values = tree.numbers('leaf_value', wholeNumber(tree, 'num_leaves', 1));
+  const covers = values.length === 1 ? [1] : coversIn(tree, 'leaf_count', values.length);
+  const leaves = values.map((value, at) => ({ value: [value], cover: covers?.[at] }));
   const count = leaves.length - 1;
   if (count === 0) return buildTree(leaves, output);
   const [indices, thresholds, decisions, lefts, rights] = [

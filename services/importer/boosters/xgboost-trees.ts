@@ -2,6 +2,7 @@ import { buildTree } from '../../../shared/model/trees/build.ts';
 import type { Tree, TreeNode } from '../../../shared/model/trees/tree.ts';
 import type { Fields } from '../fields.ts';
 import { goesLeftUpTo, goesRightIn, largestRoundingBelow } from '../splits.ts';
+import { coversIn } from './covers.ts';
 import type { ConvertedFeatures } from './tree-stages.ts';
 
 /** What XGBoost writes as the feature of a node that pruning removed. */
@@ -31,9 +32,10 @@ export function readXgboostTree(tree: Fields, output: number, weight: number, fe
   ].map((key) => tree.numbers(key, lefts.length));
   const kinds = tree.has('split_type') ? tree.numbers('split_type') : [];
   const categories = categoriesByNode(tree);
+  const covers = coversIn(tree, 'sum_hessian', lefts.length);
   const nodes = lefts.map((left, node): TreeNode => {
     const condition = Math.fround(conditions[node]);
-    if (left === -1 || indices[node] === DELETED) return { value: [condition * weight] };
+    if (left === -1 || indices[node] === DELETED) return { value: [condition * weight], cover: covers?.[node] };
     const feature = indices[node];
     if (!(feature < features.count)) throw tree.damaged(`a tree tests feature ${feature} of ${features.count}`);
     const branching = { feature, missingLeft: defaults[node] === 1, left, right: rights[node] };

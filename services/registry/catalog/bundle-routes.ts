@@ -2,9 +2,11 @@ import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { sha256 } from '../../../shared/base/hash.ts';
 import { objectSchema } from '../../../shared/base/schema/index.ts';
 import type { StoreCatalog } from '../../../shared/catalog/index.ts';
+import { weightsKey } from '../../../shared/catalog/layout.ts';
 import { manifestSchema, nameSchema, versionFactsSchemas, versionSchema } from '../../../shared/catalog/schemas.ts';
 import type { VersionFacts } from '../../../shared/catalog/types.ts';
 import { type Bundle, openBundle, parseManifest } from '../../../shared/model/bundle/index.ts';
+import { weightsOf } from '../../../shared/model/bundle/weights.ts';
 import { type Route, route } from '../route.ts';
 
 type ById = { params: { id: string } };
@@ -34,6 +36,7 @@ async function provenBundle(catalog: StoreCatalog, manifest: string): Promise<Bu
 
 export function bundleRoutes(catalog: StoreCatalog): Route[] {
   const manifest = { path: '/v1/manifests/{id}', tag, params: { id } };
+  const weights = { ...manifest, path: '/v1/manifests/{id}/weights' };
   const part = { path: '/v1/parts/{id}', tag, params: { id } };
   return [
     route<ById>({
@@ -79,6 +82,32 @@ export function bundleRoutes(catalog: StoreCatalog): Route[] {
       async handle({ params, body }) {
         await catalog.requireParts(await asInput(() => parseManifest(params.id, body)));
         await catalog.putBytes('manifest', body);
+      },
+    }),
+    route<ById>({
+      ...weights,
+      method: 'get',
+      operationId: 'getWeights',
+      summary: "Get the training weights that a bundle's explanations need",
+      access: 'read',
+      response: 'application/octet-stream',
+      async handle({ params }) {
+        const bytes = await catalog.getWeights(params.id);
+        if (bytes) return bytes;
+        throw new ForesailError('not-found', 'weights_not_found', `There are no weights for manifest ${params.id}.`);
+      },
+    }),
+    route<ById & { body: Buffer }>({
+      ...weights,
+      method: 'put',
+      operationId: 'putWeights',
+      summary: 'Upload the training weights of a manifest',
+      access: 'admin',
+      body: 'bytes',
+      maxBodyBytes: MAX_PART_BYTES,
+      async handle({ params, body }) {
+        await asInput(() => weightsOf({ id: params.id, weights: body }));
+        await catalog.store.put(weightsKey(params.id), body);
       },
     }),
     route<{ params: { name: string }; body: { manifest: string } & VersionFacts }>({

@@ -20,10 +20,10 @@ export class Gateway {
   constructor(private readonly runtime: ServiceRuntime) {}
 
   /** For a caller whose registry token has been checked. */
-  async scoreWithToken(name: string, req: Request, res: Response): Promise<void> {
+  async scoreWithToken(name: string, req: Request, res: Response, path = '/score'): Promise<void> {
     const { url, keys } = await this.#target(name);
     // Both, since a key that has just been replaced takes a moment to reach the replicas.
-    await forward(req, res, { path: '/score', pick: () => ({ url }), keys: [keys.primary, keys.secondary] });
+    await forward(req, res, { path, pick: () => ({ url }), keys: [keys.primary, keys.secondary] });
   }
 
   /** For a caller with one of the service's keys. Without one, it does not learn whether the service exists. */

@@ -146,6 +146,15 @@ function callerRoutes(services: Services, gateway: Gateway): Route[] {
       handle: ({ params, req, res }) => gateway.scoreWithToken(params.name, req, res),
     }),
     route<Named>({
+      ...reading,
+      method: 'post',
+      path: '/v1/services/{name}/explain',
+      operationId: 'explainWithToken',
+      summary: "Pass a body on to the service's /explain, for a caller with a registry token",
+      response: schemas.PREDICTIONS,
+      handle: ({ params, req, res }) => gateway.scoreWithToken(params.name, req, res, '/explain'),
+    }),
+    route<Named>({
       ...named,
       method: 'post',
       path: '/services/{name}/score',

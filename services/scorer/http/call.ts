@@ -7,6 +7,7 @@ import type { ProtocolName } from '../protocols/index.ts';
 export interface Route {
   path: string;
   protocol: ProtocolName;
+  explains?: boolean;
 }
 
 /** An HTTP request as the core sees it. */

@@ -21,6 +21,7 @@ const MODEL_PATHS = ['/v2/models/:name', '/v2/models/:name/versions/:version'];
 /** POST, behind a key. */
 export const SCORING_ROUTES: Route[] = [
   SCORE,
+  { path: '/explain', protocol: 'native', explains: true },
   { path: '/invocations', protocol: 'mlflow' },
   { path: '/api/v1/service/:name/score', protocol: 'azureMl' },
   ...MODEL_PATHS.map((path): Route => ({ path: `${path}/infer`, protocol: 'inference' })),

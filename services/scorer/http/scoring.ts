@@ -42,7 +42,9 @@ export function scoringHandler(core: ScorerCore): ScoringHandler {
           if (body instanceof Error) throw body;
           const jsonLength = headers['inference-header-content-length'] as string | undefined;
           const contentType = headers['content-type'];
-          core.score(call, { protocol: route.protocol, model, body, compression, contentType, jsonLength });
+          const task = { protocol: route.protocol, model, body, compression, contentType, jsonLength };
+          if (route.explains) core.explain(call, task);
+          else core.score(call, task);
         } catch (error) {
           core.refuse(call, error);
         }

@@ -68,6 +68,7 @@ export class BulkLane implements Lane {
     private readonly engine: Engine,
     private readonly observer: LaneObserver,
     private readonly log: Logger,
+    private readonly thread: 'bulk' | 'explain' = 'bulk',
   ) {}
 
   get overloaded(): boolean {
@@ -113,12 +114,13 @@ export class BulkLane implements Lane {
     this.backlog.finish(running.size, ms);
     this.waitingBytes -= running.size;
     running.done(reply);
-    if (this.engine.shadow && reply.status === 200 && !running.withShadow) this.observer.shadow(undefined);
+    if (this.thread === 'bulk' && this.engine.shadow && reply.status === 200 && !running.withShadow)
+      this.observer.shadow(undefined);
     this.sendNext(false);
   }
 
   private startWorker(): Worker {
-    const worker = new Worker(builtPath('services/scorer/lanes/bulk.worker.js'), { workerData: this.setup });
+    const worker = new Worker(builtPath(`services/scorer/lanes/${this.thread}.worker.js`), { workerData: this.setup });
     worker.on('message', ({ reply, ms, lines, shadow, tallies }: BulkResponse) => {
       for (const [at, counts] of tallies.entries()) this.engine.models[at].tally.absorb(counts);
       if (reply) this.finish(reply, ms);

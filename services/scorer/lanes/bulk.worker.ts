@@ -1,16 +1,10 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { Engine, type EngineSetup } from '../engine.ts';
 import type { BulkRequest, BulkResponse } from './bulk.ts';
-
-/** Buffers arrive from another thread as plain byte arrays. */
-const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+import { asBuffer, revivedSetup } from './threads.ts';
 
 const port = parentPort as MessagePort;
-const setup = workerData as EngineSetup;
-for (const { bundle } of setup.sources) {
-  for (const [id, bytes] of bundle.parts) bundle.parts.set(id, asBuffer(bytes));
-}
-const engine = new Engine(setup);
+const engine = new Engine(revivedSetup(workerData as EngineSetup));
 
 function send(result: Omit<BulkResponse, 'tallies'>, transfer: ArrayBuffer[] = []): void {
   port.postMessage(

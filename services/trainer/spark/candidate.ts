@@ -1,5 +1,6 @@
 import { openBundle, sealBundle } from '../../../shared/model/bundle/index.ts';
 import { buildProfile } from '../../../shared/model/drift/index.ts';
+import { featureMeans } from '../../../shared/model/explain/means.ts';
 import { numberValue } from '../../../shared/model/frame/convert.ts';
 import type { NumberType } from '../../../shared/model/frame/types.ts';
 import { compileModel } from '../../../shared/model/pipeline/model.ts';
@@ -62,7 +63,7 @@ export async function candidateOf(pipeline: Pipeline, finished: FinishedJob, run
     );
     const attachments = { profile: buildProfile(model, trained, model.score(trained)) };
     const info = infoOf({ pipeline, plan, task }, specOf(pipeline, plan, chosen));
-    return { sample, bundle: sealBundle({ ...draft, info, attachments }) };
+    return { sample, bundle: sealBundle({ ...draft, info, attachments, means: featureMeans({ ...draft, info }, () => [trained]) }) };
   });
   const verification = await run.step('verify', "Checking predictions against Spark's", () =>
     verifySample(openBundle(bundle).model, sample),

@@ -27,6 +27,7 @@ const versionPath = (name: string, version: number): string => `${modelPath(name
 const aliasPath = (name: string, alias: string): string => `${modelPath(name)}/aliases/${checkName('alias', alias)}`;
 const manifestPath = (id: string): string => `/v1/manifests/${checkName('ID', id)}`;
 const partPath = (id: string): string => `/v1/parts/${checkName('ID', id)}`;
+const weightsPath = (manifest: string): string => `${manifestPath(manifest)}/weights`;
 const runPath = (id: string): string => `/v1/runs/${checkName('run ID', id)}`;
 const once = ({ idempotencyKey }: WriteOptions): { idempotencyKey: string | true } => ({
   idempotencyKey: idempotencyKey ?? true,
@@ -35,6 +36,12 @@ const once = ({ idempotencyKey }: WriteOptions): { idempotencyKey: string | true
 function unlessMissing(error: unknown): undefined {
   if (error instanceof ForesailError && error.kind === 'not-found' && error.code !== 'route_not_found')
     return undefined;
+  throw error;
+}
+
+/** A model may have none, and an earlier release's registry has no route for them. */
+function withoutWeights(error: unknown): undefined {
+  if (error instanceof ForesailError && error.kind === 'not-found') return undefined;
   throw error;
 }
 
@@ -66,7 +73,8 @@ export class RegistryCatalog implements Catalog {
           `"${name}" of ${resolved.model} cannot be loaded. ${error.message}`,
         );
       });
-    const bundle = await readBundle(resolved.manifest, { manifest: async () => bytes, part });
+    const weights = (id: string) => this.client.bytes(weightsPath(id), TRANSFER).catch(withoutWeights);
+    const bundle = await readBundle(resolved.manifest, { manifest: async () => bytes, part, weights });
     return { ...resolved, bundle };
   }
 
@@ -82,6 +90,10 @@ export class RegistryCatalog implements Catalog {
     const path = `${modelPath(name)}/versions`;
     for (const [id, body] of bundle.parts) await this.client.request('PUT', partPath(id), { body, ...TRANSFER });
     await this.client.request('PUT', manifestPath(bundle.id), { body: bundle.manifestBytes });
+    if (bundle.weights)
+      await this.client
+        .request('PUT', weightsPath(bundle.id), { body: bundle.weights, ...TRANSFER })
+        .catch(withoutWeights);
     const body = { manifest: bundle.id, ...versionFacts(options) };
     return this.client.request('POST', path, { body, ...once(options), ...TRANSFER });
   }

@@ -59,6 +59,7 @@ const batchOptions = {
   format: { enum: ['csv', 'tsv', 'parquet', 'jsonl'] },
   rejected: filled,
   prepare: flag,
+  explain: flag,
   carry: listOf(filled),
   label: filled,
   data: readSettingsSchema,

@@ -45,6 +45,7 @@ export interface PredictSpec extends Limits {
   format?: 'csv' | 'tsv' | 'parquet' | 'jsonl';
   rejected?: string;
   prepare?: boolean;
+  explain?: boolean;
   /** `*` stands for every column. */
   carry?: string[];
   label?: string;

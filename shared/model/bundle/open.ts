@@ -3,6 +3,7 @@ import { ForesailError, messageOf } from '../../base/errors.ts';
 import type { Profile } from '../drift/index.ts';
 import { compileModel } from '../pipeline/model.ts';
 import type { Model } from '../pipeline/types.ts';
+import type { Stage } from '../stages/index.ts';
 import { corrupt } from './encoding.ts';
 import { decodePart, partLabel } from './parts.ts';
 import { type Probe, replayProbes } from './probes.ts';
@@ -11,6 +12,7 @@ import type { Bundle, BundleInfo } from './types.ts';
 
 export interface OpenedBundle {
   model: Model;
+  stages: Stage[];
   info: BundleInfo;
   /** The parts other than stages, `info` and `probes`, by name. */
   attachments: Record<string, unknown>;
@@ -36,9 +38,10 @@ function open({ id, manifest, parts }: Bundle): OpenedBundle {
   if (!Array.isArray(probes) || probes.length === 0) throw corrupt(`${bundle} has no probes.`);
 
   const spellings = inputSpellings(info as BundleInfo, predictor.inputs, attachments.profile as Profile | undefined);
-  const model = compileModel({ ...predictor, spellings, stages: staged.flatMap((part) => part.stages ?? []) });
+  const stages = staged.flatMap((part) => part.stages ?? []);
+  const model = compileModel({ ...predictor, spellings, stages });
   replayProbes(model, probes, id);
-  return { model, info: info as BundleInfo, attachments, probes };
+  return { model, stages, info: info as BundleInfo, attachments, probes };
 }
 
 /** Compiles a bundle and replays its probes. Whatever is wrong with it, the error is of kind `corrupt`. */

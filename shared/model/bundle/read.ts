@@ -9,6 +9,7 @@ import type { Bundle, PartEntry } from './types.ts';
 export interface BundleSource {
   manifest(id: string): Promise<Buffer | undefined>;
   part(id: string): Promise<Buffer | undefined>;
+  weights?(manifest: string): Promise<Buffer | undefined>;
 }
 
 function checkPart(manifestId: string, entry: PartEntry, bytes: Buffer | undefined): Buffer {
@@ -29,5 +30,6 @@ export async function readBundle(id: string, source: BundleSource): Promise<Bund
   const parts = await Promise.all(
     manifest.parts.map(async (entry) => [entry.id, checkPart(id, entry, await source.part(entry.id))] as const),
   );
-  return { id, manifest, manifestBytes, parts: new Map(parts) };
+  const weights = await source.weights?.(id);
+  return { id, manifest, manifestBytes, parts: new Map(parts), ...(weights && { weights }) };
 }

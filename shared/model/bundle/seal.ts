@@ -8,6 +8,7 @@ import { decodePart, type EncodedPart, encodePart, type Predictor } from './part
 import { makeProbes } from './probes.ts';
 import { withSpellings } from './spellings.ts';
 import type { Bundle, BundleDraft } from './types.ts';
+import { coversOf, withoutCovers, withWeights } from './weights.ts';
 
 /** Settings at their defaults are left out, so that they do not change a bundle's ID. */
 function plainField({ name, type, size, aliases, infinite }: Field): Field {
@@ -31,7 +32,7 @@ export function finishBundle(staged: readonly EncodedPart[], others: readonly En
 }
 
 /** Turns a draft into a bundle, leaving out the stages and inputs that the prediction does not need. */
-export function sealBundle({ inputs, keep = [], parts, output, info, attachments = {} }: BundleDraft): Bundle {
+export function sealBundle({ inputs, keep = [], parts, output, info, attachments = {}, means }: BundleDraft): Bundle {
   const clash = keep.find((name) => PREDICTION_FIELDS.includes(name));
   if (clash) throw invalid('invalid_keep', `"${clash}" cannot be kept: a prediction has a field of that name.`);
 
@@ -40,7 +41,10 @@ export function sealBundle({ inputs, keep = [], parts, output, info, attachments
     outputColumns(output),
   );
   const used = new Set(needed.stages);
-  const pruned = parts.map(({ name, stages }) => ({ name, stages: stages.filter((stage) => used.has(stage)) }));
+  const pruned = parts.map(({ name, stages }) => ({
+    name,
+    stages: stages.filter((stage) => used.has(stage)).map(withoutCovers),
+  }));
   const features = pruned
     .slice(0, -1)
     .filter((part) => part.stages.length > 0)
@@ -58,8 +62,9 @@ export function sealBundle({ inputs, keep = [], parts, output, info, attachments
   const attached = Object.entries(attachments).map(([name, content]) =>
     encodePart({ name, content, describes: predictor.id }),
   );
-  return finishBundle(
+  const bundle = finishBundle(
     [...features, predictor],
     [encodePart({ name: 'info', content: withSpellings(info, taken) }), ...attached],
   );
+  return withWeights(bundle, { covers: coversOf(needed.stages), means });
 }

@@ -25,6 +25,8 @@ export interface Bundle {
   manifest: Manifest;
   manifestBytes: Buffer;
   parts: Map<string, Buffer>;
+  /** What explanations need; see weights.ts. It is no part of the manifest. */
+  weights?: Buffer;
 }
 
 /** What a bundle says of itself. It must follow from the data and settings alone: no times, run IDs or paths. */
@@ -62,4 +64,6 @@ export interface BundleDraft {
   info: BundleInfo;
   /** Further parts that scoring does not need, by name, such as `profile`. */
   attachments?: Record<string, unknown>;
+  /** For explaining a linear model: the training means of its features. */
+  means?: { indices: number[]; values: number[] };
 }

@@ -84,6 +84,13 @@ export interface Findings {
   overTime?: OverTime;
 }
 
+/** Each field's mean absolute contribution to the raw output, the largest first. */
+export interface MeanContributions {
+  scale: string;
+  rows: number;
+  fields: { field: string; mean: number }[];
+}
+
 /** What `run report` draws, beside the run's own record. Plain JSON of bounded size, with no NaN. */
 export interface RunReport extends Findings {
   task: 'classification' | 'regression';
@@ -100,6 +107,7 @@ export interface RunReport extends Findings {
   residuals?: Residuals;
   /** By the pipeline file's feature names, largest first, summing to 1. */
   importance: { feature: string; importance: number }[];
+  contributions?: MeanContributions;
   tuning?: Tuning;
   rejected: RejectedRows;
 }

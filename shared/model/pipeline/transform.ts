@@ -12,6 +12,9 @@ export interface TransformResult {
   unseen: UnseenCategory[];
 }
 
+/** Hears of each stage as it is compiled, with its output and the columns as they were before it. */
+type StageListener = (stage: Stage, output: Register, before: (name: string) => Register) => void;
+
 type ChunkListener = (start: number, rows: number) => void;
 
 /** Stages compiled over fixed buffers. */
@@ -29,7 +32,7 @@ export interface Transform {
   ): (rows: number, onChunk: ChunkListener, known?: readonly RowProblem[]) => TransformResult;
 }
 
-function compileStages(stages: readonly Stage[], scope: PipelineScope): Step[] {
+function compileStages(stages: readonly Stage[], scope: PipelineScope, onStage?: StageListener): Step[] {
   return stages.flatMap((stage) => {
     const definition = definitionOf(stage);
     const origins = new Set(definition.reads(stage).map((name) => scope.origin(name)));
@@ -37,17 +40,24 @@ function compileStages(stages: readonly Stage[], scope: PipelineScope): Step[] {
     const name = outputOf(stage);
     // A derived column has a name the user chose; other stages' outputs are known by the input they came from.
     const inherits = origins.size === 1 && stage.type !== 'derive';
-    if (name !== undefined && output) scope.define(name, output, inherits ? [...origins][0] : name);
+    if (name !== undefined && output) {
+      onStage?.(stage, output, (column) => scope.column(column));
+      scope.define(name, output, inherits ? [...origins][0] : name);
+    }
     return run ?? [];
   });
 }
 
 /** Throws a ForesailError if a stage does not fit what comes before it. */
-export function compileTransform(fields: readonly Field[], stages: readonly Stage[]): Transform {
+export function compileTransform(
+  fields: readonly Field[],
+  stages: readonly Stage[],
+  onStage?: StageListener,
+): Transform {
   const report = new RunReport();
   const scope = new PipelineScope(report);
   const inputs = new Inputs(fields, scope);
-  const steps = compileStages(stages, scope);
+  const steps = compileStages(stages, scope, onStage);
 
   const bind: Transform['bind'] = (columns, onProblem) => {
     const load = inputs.bind(columns);

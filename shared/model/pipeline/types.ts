@@ -49,10 +49,21 @@ export interface Model {
   bind(columns: Frame['columns'], onProblem?: ProblemListener): BoundModel;
 }
 
+/** What an explanation's numbers are in. `logit` is one class's input to a softmax, and `margin` any other raw score. */
+export type Scale = 'prediction' | 'probability' | 'log-odds' | 'logit' | 'log' | 'margin';
+
+/** Base plus contributions is the model's raw output: for the second of two classes, or the predicted one of more. */
+export interface Explanation {
+  scale: Scale;
+  base: number;
+  contributions: Record<string, number>;
+}
+
 /** One row's answer, as `/score` and `predict` give it, beside any kept fields. */
 export interface Prediction {
   prediction: Scalar | null;
   probability?: number[];
   skipped?: string;
+  explanation?: Explanation;
   [kept: string]: unknown;
 }

@@ -22,6 +22,7 @@ const TREES = {
   oneHot: 6,
   statistics: 7,
   leaves: 8,
+  weights: 9,
   steps: 10,
   leafOffsets: 11,
   text: 12,
@@ -104,6 +105,8 @@ function sized(data: Buffer, at: number): [Buffer, number] {
 function readTrees(trees: Table, outputs: number): CatboostModel['trees'] {
   const splits = trees.vector(TREES.splits, INT);
   const leaves = trees.vector(TREES.leaves, DOUBLE);
+  const saved = trees.vector(TREES.weights, DOUBLE);
+  const weights = saved.length * outputs === leaves.length && saved.every((weight) => weight >= 0) ? saved : undefined;
   const steps = trees.vector(TREES.steps, STEP);
   const leafOffsets = trees.vector(TREES.leafOffsets, INT);
   let [start, leaf] = [0, 0];
@@ -114,15 +117,20 @@ function readTrees(trees: Table, outputs: number): CatboostModel['trees'] {
     if (steps.length === 0) {
       const count = 2 ** size * outputs;
       leaf += count;
-      return { splits: splits.slice(first, start), leaves: leaves.slice(leaf - count, leaf) };
+      return {
+        splits: splits.slice(first, start),
+        leaves: leaves.slice(leaf - count, leaf),
+        weights: weights?.slice((leaf - count) / outputs, leaf / outputs),
+      };
     }
     // A step is how far on a child is. A step of 0 ends at the node's own leaf.
     const nodes: FreeTree['nodes'] = new Array(size);
     for (const [at, [left, right]] of steps.slice(first, start).entries()) {
       const value = leaves.slice(leafOffsets[first + at], leafOffsets[first + at] + outputs);
-      const child = (step: number): number => (step > 0 ? at + step : nodes.push({ value }) - 1);
+      const cover = weights?.[leafOffsets[first + at] / outputs];
+      const child = (step: number): number => (step > 0 ? at + step : nodes.push({ value, cover }) - 1);
       nodes[at] =
-        left + right === 0 ? { value } : { split: splits[first + at], left: child(left), right: child(right) };
+        left + right === 0 ? { value, cover } : { split: splits[first + at], left: child(left), right: child(right) };
     }
     return { nodes };
   });

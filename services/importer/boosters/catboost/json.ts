@@ -1,4 +1,5 @@
 import { Fields } from '../../fields.ts';
+import { coversIn } from '../covers.ts';
 import {
   type CatboostModel,
   type CountTable,
@@ -77,7 +78,10 @@ function readFreeTree(root: Fields): FreeTree {
     if (node.has('split')) {
       const right = waiting.push(node.object('left'), node.object('right')) - 1;
       nodes.push({ split: node.object('split').integer('split_index', 0), left: right - 1, right });
-    } else nodes.push({ value: Array.isArray(node.values.value) ? node.numbers('value') : [node.number('value')] });
+    } else {
+      const value = Array.isArray(node.values.value) ? node.numbers('value') : [node.number('value')];
+      nodes.push({ value, cover: node.has('weight') ? node.number('weight') : undefined });
+    }
   }
   return { nodes };
 }
@@ -98,6 +102,7 @@ export function parseCatboostJson(place: string, document: unknown): CatboostMod
     : root.objects('oblivious_trees').map((tree) => ({
         splits: listed(tree, 'splits').map((split) => split.integer('split_index', 0)),
         leaves: tree.numbers('leaf_values'),
+        weights: coversIn(tree, 'leaf_weights', 2 ** listed(tree, 'splits').length),
       }));
   const [scale, bias] = root.has('scale_and_bias') ? root.list('scale_and_bias') : [1, 0];
   const scaling = new Fields(place, { scale, bias: [bias].flat() });

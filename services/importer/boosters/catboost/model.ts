@@ -32,11 +32,13 @@ export interface NumericFeature extends Feature {
 export interface SymmetricTree {
   splits: number[];
   leaves: number[];
+  /** Each leaf's training weight, where the file has them. */
+  weights?: number[];
 }
 
 /** The root first. A split goes right when its test holds. */
 export interface FreeTree {
-  nodes: ({ split: number; left: number; right: number } | { value: number[] })[];
+  nodes: ({ split: number; left: number; right: number } | { value: number[]; cover?: number })[];
 }
 
 export const STATISTIC_KINDS = [

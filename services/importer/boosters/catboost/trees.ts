@@ -37,17 +37,26 @@ function listSplits(model: CatboostModel, find: FeatureFinder, features: number,
   ];
 }
 
-/** Spells a symmetric tree out, with one leaf for any part whose leaves are all alike: deep ones are mostly empty. */
-function unfold({ splits, leaves }: SymmetricTree, outputs: number, splitAt: (index: number) => Split): TreeNode[] {
+/**
+ * Spells a symmetric tree out, with one leaf for any part whose leaves are all alike: deep ones are mostly empty. The last
+ * split is the root, as in CatBoost's own explanations, which depend on the order.
+ */
+function unfold(
+  { splits, leaves, weights }: SymmetricTree,
+  outputs: number,
+  splitAt: (index: number) => Split,
+): TreeNode[] {
   const nodes: TreeNode[] = [{ value: [] }];
   function grow(level: number, leaf: number): TreeNode {
-    if (level === splits.length) return { value: leaves.slice(leaf * outputs, (leaf + 1) * outputs) };
-    const [left, right] = [grow(level + 1, leaf), grow(level + 1, leaf + 2 ** level)];
-    if ('value' in left && 'value' in right && left.value.every((value, at) => value === right.value[at])) return left;
+    if (level < 0) return { value: leaves.slice(leaf * outputs, (leaf + 1) * outputs), cover: weights?.[leaf] };
+    const [left, right] = [grow(level - 1, leaf), grow(level - 1, leaf + 2 ** level)];
+    if ('value' in left && 'value' in right && left.value.every((value, at) => value === right.value[at])) {
+      return { value: left.value, cover: weights && (left.cover ?? 0) + (right.cover ?? 0) };
+    }
     const end = nodes.push(left, right);
     return splitAt(splits[level])(end - 2, end - 1);
   }
-  nodes[0] = grow(0, 0);
+  nodes[0] = grow(splits.length - 1, 0);
   return nodes;
 }
 

@@ -39,10 +39,21 @@ export function treeOf(
   return buildTree(nodes.map((node) => convert(node, positionOf)));
 }
 
+/** A classifier's statistics are its classes' weights. A regressor's begin with the total weight. */
+function coverOf(leaf: Fields, classifier: boolean): number {
+  const statistics = leaf.has('impurityStats') ? leaf.numbers('impurityStats') : [];
+  return (
+    Math.max(
+      statistics.slice(0, classifier ? undefined : 1).reduce((sum, weight) => sum + weight, 0),
+      0,
+    ) || 0
+  );
+}
+
 /** A tree of spark.ml. */
-export function readTree(rows: readonly Fields[], readLeaf: LeafReader): Tree {
+export function readTree(rows: readonly Fields[], readLeaf: LeafReader, classifier = false): Tree {
   return treeOf(rows, 'id', 0, (node, positionOf) => {
-    if (node.number('leftChild') === -1) return { value: readLeaf(node) };
+    if (node.number('leftChild') === -1) return { value: readLeaf(node), cover: coverOf(node, classifier) };
     const split = node.object('split');
     const [left, right] = ['leftChild', 'rightChild'].map((key) => positionOf(node.number(key)));
     const branching = { feature: split.integer('featureIndex', 0), missingLeft: false, left, right };

@@ -22,8 +22,8 @@ function addTrees({ saved, builder, features: input }: ModelWriter, output: stri
   });
 }
 
-async function onlyTree(saved: SavedStage, readLeaf: LeafReader): Promise<Tree[]> {
-  return [readTree(await saved.rows(), readLeaf)];
+async function onlyTree(saved: SavedStage, readLeaf: LeafReader, classifier = false): Promise<Tree[]> {
+  return [readTree(await saved.rows(), readLeaf, classifier)];
 }
 
 function weighted(weight: number): LeafReader {
@@ -51,10 +51,10 @@ function votingClassifier(read: (saved: SavedStage, counts: LeafReader) => Promi
   });
 }
 
-export const decisionTreeClassifier = votingClassifier(onlyTree);
+export const decisionTreeClassifier = votingClassifier((saved, counts) => onlyTree(saved, counts, true));
 
 export const randomForestClassifier = votingClassifier(async (saved, counts) =>
-  (await readEnsemble(saved)).map(({ nodes }) => readTree(nodes, (node) => shares(counts(node)))),
+  (await readEnsemble(saved)).map(({ nodes }) => readTree(nodes, (node) => shares(counts(node)), true)),
 );
 
 export const gbtClassifier = model(true, async (writer) => {

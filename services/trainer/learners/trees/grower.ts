@@ -84,7 +84,7 @@ export class Grower {
 
     const close = (node: OpenNode): void => {
       const value = leafOf(plan.layout, node.total);
-      nodes[node.position] = { value };
+      nodes[node.position] = { value, cover: weightOf(plan.layout, node.total, 0) };
       depth = Math.max(depth, node.depth);
       team?.onLeaf(node, value);
       this.release(node);

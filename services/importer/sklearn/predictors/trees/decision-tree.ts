@@ -83,6 +83,7 @@ export function addTree(list: TreeList, tree: Estimator, settings: TreeSettings 
   const nodes: SavedNodes = {
     left,
     right,
+    cover: optional('weighted_n_node_samples'),
     isLeaf: (node) => left[node] === -1,
     feature: (node) => (settings.features ? settings.features[feature[node]] : feature[node]),
     missingLeft: (node) => missingLeft[node] === 1,

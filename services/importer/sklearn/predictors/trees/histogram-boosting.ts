@@ -54,6 +54,7 @@ function nodesOf(tree: Attributes, labels: Input['labels']): SavedNodes {
   return {
     left,
     right,
+    cover: optional('count'),
     isLeaf: (node) => isLeaf[node] === 1,
     feature: (node) => feature[node],
     missingLeft: (node) => missingLeft[node] === 1,

@@ -12,6 +12,8 @@ const BYTES_PER_NUMBER = 24;
 export interface SavedNodes {
   left: Float64Array;
   right: Float64Array;
+  /** The training weight that reached each node. */
+  cover: Float64Array;
   isLeaf(node: number): boolean;
   feature(node: number): number;
   missingLeft(node: number): boolean;
@@ -40,10 +42,12 @@ export class TreeList {
     for (let node = 0, splits = 0, leaves = 0; node < count; node++)
       places[node] = nodes.isLeaf(node) ? ~leaves++ : splits++;
 
-    const tree: Tree = { feature: [], test: [], missingLeft: [], left: [], right: [], leaves: [], output };
+    const cover: number[] = [];
+    const tree: Tree = { feature: [], test: [], missingLeft: [], left: [], right: [], leaves: [], output, cover };
     for (let node = 0; node < count; node++) {
       if (places[node] < 0) {
         nodes.pushLeaf(node, tree.leaves);
+        cover.push(nodes.cover[node]);
         continue;
       }
       const [left, right] = [places[nodes.left[node]], places[nodes.right[node]]];
@@ -58,7 +62,7 @@ export class TreeList {
       tree.right.push(swapped ? left : right);
     }
     if (!tree.leaves.every(Number.isFinite)) throw new Unsupported('one of its leaves is not a finite number');
-    this.trees.push(tree);
+    this.trees.push(cover.every((weight) => weight >= 0) ? tree : { ...tree, cover: undefined });
   }
 
   /** Adds the stage that sums the trees, starting from `base`. */

@@ -81,6 +81,7 @@ function Results({ report }: { report: RunReport }): VNode {
           choose={(charts) => [
             ...charts.evaluationCharts(report),
             ...(importance.length > 0 ? [charts.importanceChart(importance)] : []),
+            ...(report.contributions ? [charts.contributionsChart(report.contributions)] : []),
             ...(tuning ? [charts.tuningChart(tuning)] : []),
           ]}
         />

@@ -6,6 +6,7 @@ import type { Prediction } from '../../../../../shared/model/pipeline/types.ts';
 import { figure, percent } from '../../../../../shared/report/format.ts';
 import type { InputsReport } from '../../../../../shared/runtime/serving/reports.ts';
 import { type ApiError, api, path } from '../api.ts';
+import { Charts } from '../parts/charts.tsx';
 import { Failure, Loaded, Notices, Section, Tiles } from '../parts/layout.tsx';
 import { useLoad } from '../use-load.ts';
 
@@ -29,6 +30,7 @@ function fieldValue({ type }: Field, text: string): unknown {
 }
 
 function Result({ model, classes = [], predictions: [row], warnings = [] }: Answer): VNode {
+  const { explanation } = row;
   const isValue = classes.length === 0 && typeof row.prediction === 'number';
   const value = row.skipped ? 'none' : isValue ? figure(row.prediction as number) : String(row.prediction);
   const likeliest = [...(row.probability ?? []).entries()].sort((a, b) => b[1] - a[1]).slice(0, MAX_CLASSES);
@@ -37,6 +39,7 @@ function Result({ model, classes = [], predictions: [row], warnings = [] }: Answ
     <>
       <Tiles entries={[{ name: 'Prediction', value, note: row.skipped ?? `by ${model}` }, ...chances]} />
       <Notices texts={warnings.map((warning) => warning.message)} />
+      {explanation && <Charts choose={({ waterfallChart }) => [waterfallChart(explanation)]} />}
     </>
   );
 }
@@ -51,10 +54,13 @@ function Form({ name, report: { inputs, example } }: { name: string; report: Inp
     const row = Object.fromEntries(
       inputs.map((field, at) => [field.name, fieldValue(field, String(form.get(`input-${at}`)))]),
     );
-    api<Answer>(path`services/${name}/score`, [row]).then(
-      (answer) => setOutcome({ answer }),
-      (error: ApiError) => setOutcome({ error }),
-    );
+    // A model that cannot be explained still scores.
+    api<Answer>(path`services/${name}/explain`, [row])
+      .catch(() => api<Answer>(path`services/${name}/score`, [row]))
+      .then(
+        (answer) => setOutcome({ answer }),
+        (error: ApiError) => setOutcome({ error }),
+      );
   }
 
   return (
