@@ -77,6 +77,12 @@ function featuresOf(
   };
 }
 
+/** The positions that some split tests. No other can count, and hashed text has hundreds of thousands. */
+export function testedPositions(stage: TreesStage, vector: VectorColumn): Set<number> {
+  const { positions } = featuresOf(stage, vector);
+  return new Set(stage.ensemble.trees.flatMap(({ feature }) => feature.map((tested) => positions[tested])));
+}
+
 /** With `votes`, the sums are divided by their total, which is the same for all rows once each leaf is made shares. */
 export function treeAttributor(
   stage: TreesStage,
