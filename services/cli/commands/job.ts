@@ -40,7 +40,7 @@ function registerSubmit(job: Command): void {
   const submit = job.command('submit').description('Submit a training, batch or import job');
   withSubmitOptions(withPipelineOptions(submit.command('train')))
     .description('Train a model from a pipeline file and register it')
-    .argument('<file>', 'a pipeline file, in YAML or JSON')
+    .argument('<file>', 'a pipeline file, or with --label the data')
     .action(async (file: string, options: PipelineOptions & SubmitOptions) => {
       const client = await openClient();
       const { submitTraining } = await import('../jobs/upload.ts');

@@ -50,7 +50,7 @@ export function register(program: Command): void {
   const creating = trigger.command('create').description('Create a trigger');
   withPipelineOptions(withWhenOptions(creating.command('train')))
     .description('Train a model each time')
-    .argument('<file>', 'a pipeline file, which is read now')
+    .argument('<file>', 'a pipeline file, which is read now, or with --label the data')
     .action(async (name: string, file: string, options: PipelineOptions & WhenOptions) =>
       create(name, await trainSpec(file, options), options),
     );

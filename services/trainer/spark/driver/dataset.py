@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from job import SparkJob, Refusal
+from job import Refusal, SparkJob
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.functions import col
 from records import trimmed

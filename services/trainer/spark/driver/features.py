@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from dataset import RANK_ERROR
-from job import FeatureTerm, SparkJob, Refusal
+from job import FeatureTerm, Refusal, SparkJob
 from pyspark.ml import Transformer
 from pyspark.ml.feature import (
     HashingTF,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from job import SparkJob, Refusal
+from job import Refusal, SparkJob
 from pyspark.sql import DataFrame
 from pyspark.sql.functions import expr
 from sql_terms import INFINITY, literal

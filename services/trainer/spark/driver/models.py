@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from features import Features
-from job import SparkJob, Refusal
+from job import Refusal, SparkJob
 from pyspark.ml.classification import GBTClassifier, LogisticRegression, RandomForestClassifier
 from pyspark.ml.regression import GBTRegressor, LinearRegression, RandomForestRegressor
 from pyspark.ml.stat import Summarizer

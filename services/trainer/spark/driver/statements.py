@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from job import Feature, SparkJob, Refusal, Value
+from job import Feature, Refusal, SparkJob, Value
 from sql_queries import columns_read, translate_expression, translate_query
 from sql_terms import NUMBERS, SPARK_TYPES, Term, identifier, stored
 

@@ -7,7 +7,7 @@ from typing import Any
 from dataset import labelled_rows, odd_values, prepare, split_rows
 from evaluation import sample_of, tally, tally_baselines, with_predictions
 from features import fit_features
-from job import SparkJob, Refusal
+from job import Refusal, SparkJob
 from labels import classes_of, encode_labels
 from models import fit_model, importance_of
 from pyspark import StorageLevel

@@ -9,7 +9,7 @@ from typing import Any
 from dataset import folds_of
 from evaluation import regression_metrics, with_predictions
 from features import fit_features
-from job import SparkJob, Refusal, Tune
+from job import Refusal, SparkJob, Tune
 from models import fit_model
 from pyspark.ml.evaluation import BinaryClassificationEvaluator, MulticlassClassificationEvaluator
 from pyspark.sql import DataFrame
