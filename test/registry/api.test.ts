@@ -5,13 +5,14 @@ import type { Route } from '../../services/registry/route.ts';
 import { sha256 } from '../../shared/base/hash.ts';
 import { validator } from '../../shared/base/schema/index.ts';
 import { StoreCatalog, startRun } from '../../shared/catalog/index.ts';
+import { withWeights } from '../../shared/model/bundle/weights.ts';
 import { createLogger } from '../../shared/runtime/http/index.ts';
 import { openStore } from '../../shared/store/index.ts';
 import { temporaryFolder } from '../support/temporary.ts';
 import { partId, tinyBundle } from './bundles.support.ts';
 
 const [ADMIN, SECOND_ADMIN, READER] = ['admin-token-one', 'admin-token-two', 'read-only-token'];
-const bundle = tinyBundle();
+const bundle = withWeights(tinyBundle(), { means: { indices: [0], values: [1] } });
 let registry: LocalRegistry;
 let runId: string;
 let serviceKey: string;
@@ -61,7 +62,7 @@ describe('tokens', () => {
     const loose = registry.routes.filter(({ path, access }) => path.startsWith('/v1') && access === 'public');
     expect(loose).toEqual([]);
     const changing = registry.routes.filter(({ method, access }) => method !== 'get' && access !== 'admin');
-    expect(changing.filter(({ path }) => !path.endsWith('/score'))).toEqual([]);
+    expect(changing.filter(({ path }) => !/\/(score|explain)$/.test(path))).toEqual([]);
   });
 
   it("do not stand in for a service's key, nor does another service's key", async () => {

@@ -144,6 +144,6 @@ it("a newcomer's slip is answered with the way out", async () => {
     runCli(['job', 'submit', 'pipeline.yaml'], options),
     runCli(['model', 'list'], { env: { FORESAIL_URL: `http://127.0.0.1:${await freePort()}` } }),
   ]);
-  const ways = ['write ./bundle', 'Choose from train, predict', 'unset FORESAIL_URL'];
+  const ways = ['write ./bundle', 'Choose from train, import, predict', 'unset FORESAIL_URL'];
   expect(results.map(({ stderr }) => stderr)).toEqual(ways.map((way) => expect.stringContaining(way)));
 });

@@ -18,13 +18,22 @@ const ANYONE = ['GET /', 'GET /console/{file}', 'GET /healthz', 'GET /readyz'];
 const KEY_HOLDER = 'POST /services/{name}/score';
 const READER = [
   ...[
-    ...['info', 'openapi.json', 'references/{ref}', 'manifests/{id}', 'parts/{id}', 'store/holds'],
+    ...[
+      'info',
+      'openapi.json',
+      'references/{ref}',
+      'manifests/{id}',
+      'manifests/{id}/weights',
+      'parts/{id}',
+      'store/holds',
+    ],
     ...['models', 'models/{name}', 'models/{name}/versions', 'models/{name}/versions/{version}'],
     ...['runs', 'runs/{id}', 'runs/{id}/report', 'jobs', 'jobs/{id}', 'jobs/{id}/logs', 'triggers', 'triggers/{name}'],
-    ...['services', 'services/{name}', 'services/{name}/traffic', 'services/{name}/inputs'],
+    ...['services', 'services/{name}', 'services/{name}/traffic', 'services/{name}/inputs', 'services/{name}/quality'],
   ].map((path) => `GET /v1/${path}`),
   'GET /openapi.json',
   'POST /v1/services/{name}/score',
+  'POST /v1/services/{name}/explain',
 ];
 
 const azurite = await startAzurite();

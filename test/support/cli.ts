@@ -6,9 +6,11 @@ export interface CliOptions {
   cwd?: string;
 }
 
-/** Starts the built command, with none of the caller's own Foresail or Azure settings. */
+/** Starts the built command, with none of the caller's Foresail or Azure settings, nor certificates that are slow to load. */
 export function startCli(args: string[], { env, cwd }: CliOptions = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(FORESAIL|AZURE)_/.test(name));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(FORESAIL_|AZURE_|NODE_EXTRA_CA_CERTS$)/.test(name),
+  );
   const child = spawn(process.execPath, [builtPath('services/cli/main.js'), ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },

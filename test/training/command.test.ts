@@ -24,6 +24,12 @@ describe('foresail train', () => {
       run: (await lastRun()).id,
       rows: { read: 400, rejected: 0, train: 50, test: 50 },
       metrics: { train: metrics, test: metrics },
+      positive: true,
+      perClass: [false, true].map((label) => expect.objectContaining({ class: label })),
+      thresholds: { bestF1: expect.any(Object), table: expect.any(Array) },
+      calibration: expect.any(Array),
+      learningCurve: expect.objectContaining({ by: 'rows' }),
+      warnings: [],
     });
     expect((await lastRun()).pipeline).toMatchObject({ model: { regParam: 0.2 }, where: 'id < 300', sample: 100 });
   });

@@ -28,7 +28,7 @@ describe('archives', () => {
   it('are searched for their one model, whatever they are called', async () => {
     const zip = await zipOf({
       ...(await sparkFiles('run/sparkml/')),
-      'run/MLmodel': 'flavors:',
+      'run/MLmodel': 'flavors: {spark: {model_data: sparkml}}',
       '__MACOSX/run/._x': 'x',
     });
     expect((await imported(fileOf('download', zip))).predict({ features: [4] })).toEqual([9]);
@@ -90,7 +90,7 @@ describe('archives', () => {
 
 describe('files', () => {
   it.each([
-    ['model.bin', Buffer.from([0x80, 4, 0x4e, 0x2e]), 'damaged_model'],
+    ['model.bin', Buffer.from([0x80, 4, 0x4e, 0x2e]), 'no_model'],
     ['model.joblib', Buffer.from([0x78, 0x9c]), 'damaged_model'],
     ['model.bst', 'binf\0\0', 'damaged_model'],
     ['dump.json', '[ { "nodeid": 0 } ]', 'unsupported_format'],

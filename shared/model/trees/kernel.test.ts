@@ -127,7 +127,7 @@ describe('the tree kernel', () => {
     const run = transform.bind(new Map([['features', column]]));
     for (let value = -1; value <= values + 1; value += 0.5) {
       column.values.set(column.values.map(() => pick([value, value, values - value, Number.NaN], random)));
-      run(0, 1, () => {});
+      run(1, () => {});
       expect(transform.column('sums').blocks[0].values[0]).toBe(walkEnsemble(ensemble, column.values)[0]);
     }
   });

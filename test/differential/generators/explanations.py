@@ -49,6 +49,36 @@ def from_shap(explained: Any) -> Any:
     return np.column_stack([values, base.reshape(-1)])
 
 
+def explain_leaf_wise(model: Any) -> Any:
+    """CatBoost's values for trees that are not symmetric do not add up to its prediction, so shap gets the trees."""
+    path = FOLDER / "model.json"
+    model.save_model(str(path), format="json")
+    saved = json.loads(path.read_text())
+    path.unlink()
+
+    def flatten(node: Any, rows: list[Any]) -> int:
+        at = len(rows)
+        # shap refuses a leaf that has no weight.
+        rows.append([-1, -1, -1, 0, node.get("value", 0), node.get("weight") or 1e-12])
+        if "split" in node:
+            left, right, split = flatten(node["left"], rows), flatten(node["right"], rows), node["split"]
+            rows[at] = [left, right, split["float_feature_index"], split["border"], 0, rows[left][5] + rows[right][5]]
+        return at
+
+    trees = []
+    for root in saved["trees"]:
+        rows: list[Any] = []
+        flatten(root, rows)
+        left, right, features, thresholds, values, weights = map(np.array, zip(*rows, strict=True))
+        children = {"children_left": left, "children_right": right, "children_default": left}
+        splits = {"features": features, "thresholds": thresholds}
+        trees.append({**children, **splits, "values": values[:, None], "node_sample_weight": weights})
+    whole = {"trees": trees, "base_offset": saved["scale_and_bias"][1][0], "input_dtype": np.float32}
+    explained = from_shap(shap.TreeExplainer(whole)(NUMBERS[:SHOWN]))
+    assert np.allclose(explained.sum(axis=1), model.predict(NUMBERS[:SHOWN], prediction_type="RawFormulaVal"))
+    return explained
+
+
 for task, labels in LABELS.items():
     kind = "Regressor" if task == "number" else "Classifier"
     coded = WORDS.astype({"e": "category", "f": "category"})
@@ -61,12 +91,14 @@ for task, labels in LABELS.items():
     values = model.fit(coded, labels).predict(coded[:SHOWN], pred_contrib=True)
     save(f"lightgbm {task}", model, coded, values.reshape(SHOWN, 3, -1) if task == "three" else values)
 
-    for policy in ("SymmetricTree", "Lossguide"):
-        settings = {"grow_policy": policy, "max_ctr_complexity": 3, "allow_writing_files": False, "verbose": 0}
-        model = getattr(catboost, f"CatBoost{kind}")(iterations=20, cat_features=["e", "f"], **settings)
-        pool = catboost.Pool(WORDS[:SHOWN], cat_features=["e", "f"])
-        values = model.fit(WORDS, labels).get_feature_importance(pool, type="ShapValues")
-        save(f"catboost {policy} {task}", model, WORDS, values)
+    settings = {"iterations": 20, "max_ctr_complexity": 3, "allow_writing_files": False, "verbose": 0}
+    model = getattr(catboost, f"CatBoost{kind}")(cat_features=["e", "f"], **settings).fit(WORDS, labels)
+    pool = catboost.Pool(WORDS[:SHOWN], cat_features=["e", "f"])
+    save(f"catboost {task}", model, WORDS, model.get_feature_importance(pool, type="ShapValues"))
+
+    if task != "three":
+        model = getattr(catboost, f"CatBoost{kind}")(grow_policy="Lossguide", **settings).fit(NUMBERS, labels)
+        save(f"catboost leaf-wise {task}", model, NUMBERS, explain_leaf_wise(model))
 
     forests = [
         getattr(tree, f"DecisionTree{kind}")(random_state=0),
