@@ -70,7 +70,8 @@ function sourcesAfter(stage: Stage, inputs: Source[][], size: number, before: (n
       return factors.map((sources) => mixed(sources));
     }
     case 'derive':
-      return [mixed(all, stage.output)];
+      // Importers make up names with these signs, which would mean nothing to a caller.
+      return [mixed(all, /^#|:derive:/.test(stage.output) ? undefined : stage.output)];
   }
   const fields = fieldsOf(all);
   if (fields.length === 1) return each(() => of(fields[0]));

@@ -19,6 +19,8 @@ export interface Predictor {
   factor: number;
   /** The link divides by the sum, so each leaf counts as its shares of the classes. */
   votes: boolean;
+  /** It scores each of two classes, as naive Bayes does, and only the difference bears on the answer. */
+  difference: boolean;
 }
 
 /** Stages that are a model of their own, so that what follows them only combines models. */
@@ -76,7 +78,8 @@ export function findPredictor({ stages, output }: ModelSpec, algorithm: string):
   const stage = chain.find((each) => each.type === 'trees') ?? linear.findLast((each, at) => at === 0 || !picks(each));
   const before = stage ? stages.slice(0, stages.indexOf(stage)) : [];
   const composite = stage?.type === 'linear' && COMPOSITE.test(algorithm);
-  if (!stage || composite || before.some(({ type }) => MODELS.includes(type))) throw unexplainable(algorithm);
+  if (!stage || composite) throw unexplainable(algorithm);
+  if (before.some(({ type }) => MODELS.includes(type))) throw unexplainable(`${algorithm}, made of several models`);
 
   const after = chain.slice(chain.indexOf(stage) + 1);
   const end = after.findIndex((each) => !isAffine(each));
@@ -89,14 +92,17 @@ export function findPredictor({ stages, output }: ModelSpec, algorithm: string):
         : '';
   const votes = name === 'normalize';
   if (votes && stage.type !== 'trees') throw unexplainable(algorithm);
+  const twoClasses = output.task === 'classification' && output.classes.length === 2;
+  const difference = name === 'softmax' && twoClasses && stage.type === 'linear' && stage.weights.length === 2;
   const plain = output.task === 'regression' ? 'prediction' : probability ? 'probability' : 'margin';
   return {
     stage,
     before,
     affine: link ? after.slice(0, end) : after,
-    scale: link ? (SCALES[name] ?? 'margin') : plain,
+    scale: difference ? 'log-odds' : link ? (SCALES[name] ?? 'margin') : plain,
     factor: link?.type === 'link' && !votes ? (link.scale ?? 1) / (link.divisor ?? 1) : 1,
     votes,
+    difference,
   };
 }
 
@@ -107,7 +113,7 @@ export interface Combination {
 }
 
 /** Runs the affine stages on zero and on each unit vector, which tells what they do whichever they are. */
-export function combinationsOf({ stage, affine, factor }: Predictor): Combination[] {
+export function combinationsOf({ stage, affine, factor, difference }: Predictor): Combination[] {
   const size = stage.type === 'trees' ? stage.ensemble.base.length : stage.weights.length;
   const field: Field = { name: stage.output, type: 'vector', size };
   const units = allocateColumn(field, size + 1) as MatrixColumn;
@@ -118,7 +124,7 @@ export function combinationsOf({ stage, affine, factor }: Predictor): Combinatio
   transform.run({ rows: size + 1, columns: new Map([[field.name, units]]) }, (_, rows) => {
     for (let row = 0; row < rows; row++) readRow(result, row, images[images.push(new Float64Array(result.size)) - 1]);
   });
-  const [zero, ...others] = images;
+  const [zero, ...others] = difference ? images.map(([first, second]) => [second - first]) : images;
   return Array.from(zero, (offset, at) => ({
     offset: offset * factor,
     weights: others.map((image) => (image[at] - offset) * factor),
