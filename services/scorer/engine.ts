@@ -129,12 +129,8 @@ export class Engine {
     try {
       const payload = task.compression ? { ...task, body: decompress(task, limits) } : task;
       // Positional input always follows the primary's order, whichever model answers.
-      const { records, encode } = PROTOCOLS[task.protocol].decode(
-        payload,
-        this.primary.inputs,
-        limits,
-        this.primary.layout,
-      );
+      const decoded = PROTOCOLS[task.protocol].decode(payload, this.primary.inputs, limits, this.primary.layout);
+      const { records, encode } = decoded;
       checkRowCount(records.length, limits);
       checkValueCount(records.length * this.width, limits);
       const scores = served.score(records);
@@ -142,7 +138,7 @@ export class Engine {
       const reply = { status: 200, body: extend?.(body, records, scores) ?? body, headers, rows: scores.rows };
       const { stamp } = task;
       const write =
-        stamp && ((model: ServedModel, result: Scores) => this.lineWriter.write(stamp, model, records, result));
+        stamp && ((model: ServedModel, result: Scores) => this.lineWriter.write(stamp, model, decoded, result));
       return {
         reply,
         lines: write && (() => write(served, scores)),

@@ -1,4 +1,9 @@
+import { looseName } from '../../../shared/catalog/predictions/keys.ts';
+import { nameFinder } from '../../../shared/model/frame/names.ts';
+import type { Field } from '../../../shared/model/frame/types.ts';
 import type { Scores } from '../../../shared/model/pipeline/types.ts';
+import type { Decoded } from '../protocols/protocol.ts';
+import { keptFields } from '../protocols/shapes.ts';
 import type { ServedModel } from '../served-model.ts';
 
 /** What all lines of one request share. */
@@ -19,25 +24,29 @@ type Row = Record<string, unknown>;
 
 /** Writes the lines by hand where it can: this runs for every request, and costs about as much as the model. */
 export class LineWriter {
-  /** Each name under which a logged field may be sent, with the field's own. */
-  private readonly names = new Map<string, string>();
+  private readonly fields: readonly Field[];
+  /** Of the fields that are logged. */
+  private readonly names: Set<string>;
+  private readonly keep: string[];
+  /** Records mostly come with the same keys as the one before. */
+  private last?: { keys: string[]; logged: [name: string, key: string][] };
   private lastTime = 0;
   private timeText = '';
 
   constructor(models: readonly ServedModel[], omit: readonly string[]) {
-    const fields = models.flatMap(({ model }) => [
-      ...model.inputs,
-      ...model.keep.map((name) => ({ name, aliases: [] })),
-    ]);
-    for (const { name, aliases = [] } of fields) {
-      const spellings = [name, ...aliases];
-      if (spellings.some((spelling) => omit.includes(spelling))) continue;
-      for (const spelling of spellings)
-        if (spelling === name || !this.names.has(spelling)) this.names.set(spelling, name);
-    }
+    const inputs = models.flatMap(({ model }) => model.inputs);
+    const kept = keptFields([...new Set(models.flatMap(({ model }) => model.keep))]);
+    this.fields = [...new Map([...kept, ...inputs.toReversed()].map((field) => [field.name, field])).values()];
+    const omitted = new Set(omit.map(looseName));
+    const logged = this.fields.filter(({ name, aliases = [] }) =>
+      [name, ...aliases].every((spelling) => !omitted.has(looseName(spelling))),
+    );
+    this.names = new Set(logged.map(({ name }) => name));
+    this.keep = logged.filter((field) => kept.includes(field)).map(({ name }) => name);
   }
 
-  write({ requestId, time }: LogStamp, served: ServedModel, records: readonly unknown[], scores: Scores): LogLines {
+  write({ requestId, time }: LogStamp, served: ServedModel, decoded: Decoded, scores: Scores): LogLines {
+    const records = this.recordsOf(decoded);
     if (time !== this.lastTime) [this.lastTime, this.timeText] = [time, new Date(time).toISOString()];
     // None of these can hold a character that JSON escapes, but a model's name can be set to anything.
     const start = `{"requestId":"${requestId}","time":"${this.timeText}","model":${JSON.stringify(served.name)},"role":"${served.role}","row":`;
@@ -54,15 +63,28 @@ export class LineWriter {
     return { time, rows: scores.rows, text };
   }
 
-  /** The record without the fields that no model takes or keeps, or that are to be left out. */
-  private logged(record: Row): Row {
-    const given = Object.keys(record);
-    if (given.every((key) => this.names.get(key) === key)) return record;
-    const logged: Row = Object.create(null);
-    for (const key of given) {
-      const name = this.names.get(key);
-      if (name !== undefined && (name === key || !Object.hasOwn(record, name))) logged[name] = record[key];
+  private recordsOf({ records, withKept }: Decoded): readonly unknown[] {
+    if (!withKept || this.keep.length === 0) return records;
+    try {
+      return withKept(this.keep);
+    } catch {
+      // A kept column that is given twice, or is too short, did not fail the request and must not fail the log.
+      return records;
     }
+  }
+
+  /** The fields that a model takes or keeps, less those to be left out, each found as the scorer finds it. */
+  private logged(record: Row): Row {
+    const keys = Object.keys(record);
+    if (keys.every((key) => this.names.has(key))) return record;
+    if (this.last?.keys.length !== keys.length || this.last.keys.some((key, at) => key !== keys[at])) {
+      const find = nameFinder(this.fields, keys);
+      const found = this.fields.map((field): [string, number] => [field.name, find(field)]);
+      const wanted = found.filter(([name, at]) => at >= 0 && this.names.has(name)).sort((a, b) => a[1] - b[1]);
+      this.last = { keys, logged: wanted.map(([name, at]) => [name, keys[at]]) };
+    }
+    const logged: Row = Object.create(null);
+    for (const [name, key] of this.last.logged) logged[name] = record[key];
     return logged;
   }
 }

@@ -62,8 +62,26 @@ it('holds, once a scorer has stopped, exactly what it answered on either thread 
   expect(counts).toEqual([{ n: 2002, id: 1999, day: lines[0].time.slice(0, 10) }]);
 });
 
+it('logs the kept field from every body that names its columns, and an input under a name spaced otherwise', async () => {
+  const { score, call, logged } = await logging();
+  const [columns, values] = [Object.keys(trips[7]), Object.values(trips[7])];
+  const tensor = (name, at) => ({ name, shape: [1], datatype: 'BYTES', data: [String(values[at] ?? '')] });
+  const { fare, ...others } = trips[7];
+  const replies = [
+    await call('/invocations', { dataframe_split: { columns, data: [values] } }),
+    await call('/invocations', `${columns}\n${values}\n`, { 'content-type': 'text/csv' }),
+    await call('/v2/models/tips/infer', { inputs: columns.map(tensor) }),
+    await score({ input_data: { columns, data: [values] } }),
+    await score({ ...others, ' fare': fare }),
+  ];
+  expect(replies.map(({ status }) => status)).toEqual([200, 200, 200, 200, 200]);
+  expect((await logged()).map(({ inputs }) => `${inputs.tripId} ${inputs.fare}`)).toEqual(
+    replies.map(() => `7 ${fare}`),
+  );
+});
+
 it('logs the shadow too, and no field that is left out or that no model takes', async () => {
-  const { score, stats, logged } = await logging({ shadow: 'trips@2', logOmit: ['fare'] });
+  const { score, stats, logged } = await logging({ shadow: 'trips@2', logOmit: ['Fare'] });
   // A busy scorer drops its shadow.
   await vi.waitFor(
     async () => {

@@ -1,12 +1,12 @@
 import { type Options, parse } from 'csv-parse/sync';
 import { ForesailError, invalid, messageOf } from '../../../shared/base/errors.ts';
 import { nameFinder } from '../../../shared/model/frame/names.ts';
-import type { Records } from '../../../shared/model/frame/records.ts';
 import type { Field } from '../../../shared/model/frame/types.ts';
 import { type CsvLayout, detectLayout } from '../../../shared/table/formats/csv-layout.ts';
 import type { TrainedLayout } from '../../../shared/table/settings.ts';
 import { type Limits, tooLarge } from '../limits.ts';
-import { recordsFromTable } from './shapes.ts';
+import type { Decoded } from './protocol.ts';
+import { keptFields, recordsFromTable } from './shapes.ts';
 
 /** How much of a body its layout is detected from. */
 const HEAD_LENGTH = 1 << 16;
@@ -97,10 +97,10 @@ export function recordsFromCsv(
   inputs: readonly Field[],
   limits: Limits,
   trained?: TrainedLayout,
-): { records: Records; warning?: string } {
-  const toRecords = ({ names, rows }: Cells): unknown[] => {
+): Omit<Decoded, 'encode'> & { warning?: string } {
+  const toRecords = ({ names, rows }: Cells, keep: readonly string[] = []): unknown[] => {
     const values = rows.map((cells) => cells.map((cell) => (cell === '' ? null : cell)));
-    return recordsFromTable(names, values, inputs, limits);
+    return recordsFromTable(names, values, [...inputs, ...keptFields(keep)], limits);
   };
   checkCellCount(text, ',', inputs, limits);
   let usual: Cells | undefined;
@@ -114,13 +114,14 @@ export function recordsFromCsv(
   const layout = found < inputs.length ? layoutOf(text, inputs, trained) : undefined;
   if (layout && inputsAmong(layout.names, inputs) > found) {
     checkCellCount(text, layout.delimiter, inputs, limits);
-    const records = Object.assign(toRecords(cellsIn(text, layout, limits)), {
+    const cells = cellsIn(text, layout, limits);
+    const records = Object.assign(toRecords(cells), {
       eitherDecimalMark: layout.delimiter === ';',
     });
     const lacksLabel = layout.headerLines === 0 && layout.names.length < (trained?.names?.length ?? 0);
     const warning = `The body has no header, so its columns were taken for those of training less ${trained?.label}.`;
-    return { records, warning: lacksLabel ? warning : undefined };
+    return { records, withKept: (keep) => toRecords(cells, keep), warning: lacksLabel ? warning : undefined };
   }
   if (!usual) throw failure;
-  return { records: toRecords(usual) };
+  return { records: toRecords(usual), withKept: (keep) => toRecords(usual, keep) };
 }

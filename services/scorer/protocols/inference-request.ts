@@ -4,8 +4,8 @@ import { nameFinder } from '../../../shared/model/frame/names.ts';
 import type { Field } from '../../../shared/model/frame/types.ts';
 import { checkRowCount, type Limits, tooLarge } from '../limits.ts';
 import { isObject, parseJson } from './json.ts';
-import type { Payload } from './protocol.ts';
-import { flatWidth, recordsFromColumns, recordsFromPositions } from './shapes.ts';
+import type { Decoded, Payload } from './protocol.ts';
+import { flatWidth, keptFields, recordsFromColumns, recordsFromPositions } from './shapes.ts';
 import { badTensor, DATATYPES, type Datatype, readTensorBytes } from './tensor-bytes.ts';
 
 interface RequestTensor {
@@ -136,7 +136,12 @@ function rowOf({ width, element }: Tensor, row: number): unknown[] {
 }
 
 /** One tensor for each input, by name; or a single 2-D tensor that holds all inputs, in order. */
-function toRecords(tensors: Tensor[], inputs: readonly Field[], limits: Limits): readonly unknown[] {
+function toRecords(
+  tensors: Tensor[],
+  inputs: readonly Field[],
+  limits: Limits,
+  keep: readonly string[] = [],
+): readonly unknown[] {
   const names = tensors.map(({ name }) => name);
   const find = nameFinder(inputs, names);
   const fields = new Map(inputs.map((field) => [names[find(field)], field]));
@@ -159,14 +164,19 @@ function toRecords(tensors: Tensor[], inputs: readonly Field[], limits: Limits):
       return { name, rows, at: (row: number) => rowOf(tensor, row).filter((token) => token !== null) };
     return { name, rows, at: field?.type === 'vector' ? (row: number) => rowOf(tensor, row) : tensor.element };
   });
-  return recordsFromColumns(columns, inputs, limits);
+  return recordsFromColumns(columns, [...inputs, ...keptFields(keep)], limits);
 }
 
 export function readInferenceRequest(
   payload: Payload,
   inputs: readonly Field[],
   limits: Limits,
-): { request: InferenceRequest; records: readonly unknown[] } {
+): Omit<Decoded, 'encode'> & { request: InferenceRequest } {
   const { request, binary } = split(payload, limits);
-  return { request, records: toRecords(readTensors(request, binary, limits), inputs, limits) };
+  const tensors = readTensors(request, binary, limits);
+  return {
+    request,
+    records: toRecords(tensors, inputs, limits),
+    withKept: (keep) => toRecords(tensors, inputs, limits, keep),
+  };
 }

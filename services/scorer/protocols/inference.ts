@@ -112,8 +112,8 @@ function encode(request: InferenceRequest, served: ServedModel, scores: Scores):
 /** The Open Inference Protocol (KServe v2) with the binary tensor extension. Its clients send any Content-Type or none. */
 export const inference: Protocol = {
   decode(payload, inputs, limits) {
-    const { request, records } = readInferenceRequest(payload, inputs, limits);
-    return { records, encode: (served, scores) => encode(request, served, scores) };
+    const { request, ...rows } = readInferenceRequest(payload, inputs, limits);
+    return { ...rows, encode: (served, scores) => encode(request, served, scores) };
   },
   errorBody: ({ message }) => ({ error: message }),
 };

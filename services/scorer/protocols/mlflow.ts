@@ -9,7 +9,7 @@ import type { ServedModel } from '../served-model.ts';
 import { recordsFromCsv } from './csv.ts';
 import { parseJson } from './json.ts';
 import { decodedText, type Encoded, mediaType, type Protocol } from './protocol.ts';
-import { recordsFromFrame, recordsFromSplit } from './shapes.ts';
+import { keptFields, recordsFromFrame, recordsFromSplit } from './shapes.ts';
 
 interface Invocation {
   dataframe_split?: { columns?: unknown[]; data: unknown[] };
@@ -42,11 +42,16 @@ const ERROR_CODES: Record<number, string> = {
   503: 'TEMPORARILY_UNAVAILABLE',
 };
 
-function fromJson(body: Invocation, inputs: readonly Field[], limits: Limits): readonly unknown[] {
+function fromJson(
+  body: Invocation,
+  inputs: readonly Field[],
+  limits: Limits,
+  keep: readonly string[] = [],
+): readonly unknown[] {
   const given = FORMS.filter((form) => body[form] !== undefined);
   if (given.length !== 1) throw invalid('invalid_input', `The body must hold exactly one of ${FORMS.join(', ')}.`);
-  if (body.dataframe_split) return recordsFromSplit(body.dataframe_split, inputs, limits);
-  return recordsFromFrame(body.dataframe_records ?? body.instances ?? body.inputs ?? [], inputs, limits);
+  if (body.dataframe_split) return recordsFromSplit(body.dataframe_split, inputs, limits, keptFields(keep));
+  return recordsFromFrame(body.dataframe_records ?? body.instances ?? body.inputs ?? [], inputs, limits, keep);
 }
 
 /** `predictions` holds plain values, as MLflow's own flavours give them; the other keys are ours, and clients pass over them. */
@@ -68,10 +73,15 @@ function encode({ name, classes, model }: ServedModel, scores: Scores, warning?:
 export const mlflow: Protocol = {
   decode(payload, inputs, limits, layout) {
     if (mediaType(payload, ['application/json', 'text/csv']) !== 'text/csv') {
-      return { records: fromJson(checkInvocation(parseJson(payload.body, limits, true)), inputs, limits), encode };
+      const body = checkInvocation(parseJson(payload.body, limits, true));
+      return {
+        records: fromJson(body, inputs, limits),
+        withKept: (keep) => fromJson(body, inputs, limits, keep),
+        encode,
+      };
     }
-    const { records, warning } = recordsFromCsv(decodedText(payload), inputs, limits, layout);
-    return { records, encode: (served, scores) => encode(served, scores, warning) };
+    const { warning, ...rows } = recordsFromCsv(decodedText(payload), inputs, limits, layout);
+    return { ...rows, encode: (served, scores) => encode(served, scores, warning) };
   },
   errorBody: ({ message, details }, status) => ({ error_code: ERROR_CODES[status] ?? 'BAD_REQUEST', message, details }),
 };

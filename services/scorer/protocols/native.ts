@@ -11,12 +11,12 @@ const JSON_ONLY = ['application/json'];
 const WRAPPERS = ['input_data', 'data', 'Inputs'];
 const STARTS_WRAPPED = new RegExp(`^\\s*\\{\\s*"(${WRAPPERS.join('|')})"`);
 
-/** `echoed` gives the records again with the fields that the model keeps. */
-function decoded(records: readonly unknown[], echoed?: (keep: readonly string[]) => readonly unknown[]): Decoded {
+function decoded(records: readonly unknown[], withKept?: Decoded['withKept']): Decoded {
   return {
     records,
+    withKept,
     encode({ name, model }, scores) {
-      const kept = echoed && model.keep.length > 0 ? echoed(model.keep) : records;
+      const kept = withKept && model.keep.length > 0 ? withKept(model.keep) : records;
       return { body: JSON.stringify(scoreResult(name, model, scores, kept)) };
     },
   };

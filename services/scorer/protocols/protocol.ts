@@ -24,6 +24,8 @@ export interface Encoded {
 
 export interface Decoded {
   records: Records;
+  /** The records again with these fields too, for a body of named columns, of which `records` hold only the inputs. */
+  withKept?(keep: readonly string[]): readonly unknown[];
   encode(served: ServedModel, scores: Scores): Encoded;
 }
 

@@ -99,6 +99,11 @@ function columnOf(name: string, values: unknown): NamedColumn {
     : { name, rows: 1, at: () => values };
 }
 
+/** Fields that come along with the inputs, and are never converted. */
+export function keptFields(keep: readonly string[]): Field[] {
+  return keep.map((name) => ({ name, type: 'string' }));
+}
+
 /** Rows as pandas' `orient="split"` gives them. */
 export function recordsFromSplit(
   { columns, data }: { columns?: readonly unknown[]; data: readonly unknown[] },
@@ -124,7 +129,7 @@ export function recordsFromFrame(
   keep: readonly string[] = [],
 ): readonly unknown[] {
   if (!isObject(frame)) return isObject(frame[0]) ? frame : recordsFromPositions(frame, inputs, limits);
-  const kept = keep.map((name): Field => ({ name, type: 'string' }));
+  const kept = keptFields(keep);
   const names = Object.keys(frame);
   if (wantedPositions(names, inputs).length > 0) {
     const columns = names.map((name) => columnOf(name, frame[name]));

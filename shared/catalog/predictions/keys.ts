@@ -1,3 +1,5 @@
+import { nameKey } from '../../model/frame/names.ts';
+
 const WHOLE_NUMBER = /^(-?\d+)\.0*$/;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,3}0*)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 
@@ -23,3 +25,6 @@ export function keyOf(fields: Record<string, unknown>, names: readonly string[])
   const parts = names.map((name) => keyPart(fields[name]));
   return parts.includes(undefined) ? undefined : parts.join('\0');
 }
+
+/** What spellings of a field's name share, so that one to be left out is, in any case and even if LightGBM renamed it. */
+export const looseName = (name: string): string => nameKey(name).replaceAll(' ', '_');
