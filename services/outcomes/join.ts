@@ -1,4 +1,4 @@
-import { invalid } from '../../shared/base/errors.ts';
+import { invalid, quoteValue } from '../../shared/base/errors.ts';
 import { noProgress } from '../../shared/base/progress.ts';
 import { type Catalog, StoreCatalog } from '../../shared/catalog/index.ts';
 import { keyOf } from '../../shared/catalog/predictions/keys.ts';
@@ -6,10 +6,11 @@ import { joinedKey, qualityKey } from '../../shared/catalog/predictions/layout.t
 import { packLines } from '../../shared/catalog/predictions/lines.ts';
 import type { ModelQuality, QualityReport } from '../../shared/catalog/predictions/quality.ts';
 import type { LogStores } from '../../shared/catalog/predictions/removal.ts';
+import type { Target } from '../../shared/model/metrics/index.ts';
 import { readRecord, writeRecord } from '../../shared/store/index.ts';
 import { LoggedPredictions } from './logged.ts';
 import { type Matches, matchPredictions } from './match.ts';
-import { describeModel, measure, strangeLabels } from './measure.ts';
+import { describeModel, labelValue, measure, strangeLabels } from './measure.ts';
 import { type OutcomeFile, readOutcomes } from './read.ts';
 import { mergeLabels, receivedKey } from './received.ts';
 
@@ -23,36 +24,61 @@ export interface JoinOptions extends OutcomeFile {
   time?: string;
 }
 
-/** Whether the service predicts numbers, going by the newest answers in its log. */
-async function predictsNumbers(catalog: Catalog, logged: LoggedPredictions): Promise<boolean> {
-  for await (const { model } of logged.newestFile().lines())
-    return (await describeModel(catalog, model))?.target.task === 'regression';
-  return false;
+/** What the service predicts, going by the newest model in its log that is still in the store. */
+async function newestTarget(catalog: Catalog, logged: LoggedPredictions): Promise<Target | undefined> {
+  const deleted = new Set<string>();
+  for await (const { model } of logged.newestFirst().lines()) {
+    const known = deleted.has(model) ? undefined : await describeModel(catalog, model);
+    if (known) return known.target;
+    deleted.add(model);
+  }
+  return undefined;
 }
 
-async function measureAll(catalog: Catalog, { pairs }: Matches, warnings: string[]): Promise<ModelQuality[]> {
+/** Throws if no label of the new file fits a model that answered for its key: the file is then about something else. */
+async function measureAll(
+  catalog: Catalog,
+  { pairs }: Matches,
+  given: ReadonlySet<string>,
+  warnings: string[],
+): Promise<ModelQuality[]> {
   const models: ModelQuality[] = [];
-  for (const model of [...pairs.keys()].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))) {
+  let fits = false;
+  let misfit: string | undefined;
+  for (const [model, byKey] of [...pairs].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))) {
     const known = await describeModel(catalog, model);
     if (!known) {
       warnings.push(`${model} is left out, since it is no longer in the store.`);
       continue;
     }
-    const ofModel = [...(pairs.get(model)?.values() ?? [])];
-    const strange = strangeLabels(model, known.target, ofModel);
-    if (strange?.all) throw invalid('invalid_label', `${strange.message} Nothing was kept.`);
-    if (strange) warnings.push(`${strange.message} They count as wrong.`);
-    models.push(measure(model, known, ofModel));
+    const { target } = known;
+    const isKnown = (label: string): boolean => labelValue(target, label) !== undefined;
+    const newLabels = [...given].flatMap((key) => byKey.get(key)?.label ?? []);
+    fits ||= newLabels.some(isKnown);
+    misfit ??= strangeLabels(model, target, newLabels);
+
+    const all = [...byKey.values()];
+    const numeric = target.task === 'regression';
+    const strange = strangeLabels(
+      model,
+      target,
+      all.map(({ label }) => label),
+    );
+    if (strange) warnings.push(`${strange} They ${numeric ? 'are left out' : 'count as wrong'}.`);
+    const usable = numeric ? all.filter(({ label }) => isKnown(label)) : all;
+    if (usable.length > 0) models.push(measure(model, known, usable));
   }
+  if (misfit && !fits) throw invalid('invalid_label', `${misfit} Nothing was kept.`);
   return models;
 }
 
-/** One row for each key: what the caller last sent, with the truth under the label's name. */
+/** One row for each key: what the caller last sent, with the truth under the label's name, spelt as the model spells it. */
 async function* joinedRows(
   logged: LoggedPredictions,
   matches: Matches,
   labels: ReadonlyMap<string, string>,
   options: JoinOptions,
+  target?: Target,
 ): AsyncGenerator<object> {
   const waiting = new Map(matches.last);
   for await (const { inputs, time, requestId, row } of logged.lines()) {
@@ -61,7 +87,7 @@ async function* joinedRows(
     if (last?.time !== time || last.requestId !== requestId || last.row !== row) continue;
     waiting.delete(key);
     const label = labels.get(key) as string;
-    yield { ...inputs, [options.label]: String(Number(label)) === label ? Number(label) : label };
+    yield { ...inputs, [options.label]: (target && labelValue(target, label)) ?? label };
   }
 }
 
@@ -70,7 +96,8 @@ export async function joinOutcomes({ store, log }: LogStores, options: JoinOptio
   const { service, catalog = new StoreCatalog(store), id, key, progress = noProgress, signal } = options;
   const joinedAt = new Date().toISOString();
   const logged = await LoggedPredictions.list(log, service);
-  const { outcomes, unusable, notes: warnings } = await readOutcomes(options, await predictsNumbers(catalog, logged));
+  const target = await newestTarget(catalog, logged);
+  const { outcomes, unusable, notes: warnings } = await readOutcomes(options, target);
   if (logged.files.length === 0) {
     warnings.push(
       `No predictions of "${service}" are logged yet. If its log is off, run \`foresail service update ${service} --log\`.`,
@@ -82,11 +109,17 @@ export async function joinOutcomes({ store, log }: LogStores, options: JoinOptio
     progress('Reading the log (files)', done, logged.files.length);
   });
   const matches = await matchPredictions(lines, byKey, options);
-  const models = await measureAll(catalog, matches, warnings);
+  const models = await measureAll(catalog, matches, given, warnings);
 
   const previous = (await readRecord<QualityReport>(store, qualityKey(service)))?.joinedAt ?? '';
   const count = (keys: Iterable<string>, test: (key: string) => boolean): number => [...keys].filter(test).length;
   const matched = count(given, (each) => matches.last.has(each));
+  if (matched === 0 && matches.example && outcomes.length > 0) {
+    const [ours, theirs] = [Object.values(outcomes[0].inputs), matches.example].map((key) =>
+      key.map(quoteValue).join(' and '),
+    );
+    warnings.push(`No key matched. The file has such as ${ours}, and the log such as ${theirs}.`);
+  }
   const report: QualityReport = {
     joinedAt,
     matched,
@@ -100,7 +133,8 @@ export async function joinOutcomes({ store, log }: LogStores, options: JoinOptio
     warnings,
   };
   if (fresh.size > 0) await store.put(receivedKey(service, id), await packLines(fresh.values()));
-  if (report.data) await store.put(joinedKey(service), await packLines(joinedRows(logged, matches, byKey, options)));
+  if (report.data)
+    await store.put(joinedKey(service), await packLines(joinedRows(logged, matches, byKey, options, target)));
   else await store.delete(joinedKey(service));
   await writeRecord(store, qualityKey(service), report);
   return report;

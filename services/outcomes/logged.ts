@@ -18,8 +18,8 @@ export class LoggedPredictions {
     return new LoggedPredictions(log, files);
   }
 
-  newestFile(): LoggedPredictions {
-    return new LoggedPredictions(this.log, this.files.slice(-1));
+  newestFirst(): LoggedPredictions {
+    return new LoggedPredictions(this.log, this.files.toReversed());
   }
 
   async *lines(onFile?: (done: number) => void): AsyncGenerator<LoggedPrediction> {

@@ -1,4 +1,5 @@
 import { invalid, quoteValue } from '../../shared/base/errors.ts';
+import { didYouMean } from '../../shared/base/suggest.ts';
 import { keyOf, parseIsoTime } from '../../shared/catalog/predictions/keys.ts';
 import type { LoggedPrediction } from '../../shared/catalog/predictions/layout.ts';
 import type { Pair } from './measure.ts';
@@ -8,6 +9,8 @@ export interface Matches {
   pairs: Map<string, Map<string, Pair>>;
   /** By key: the last answer that a caller was given, and which line that is. */
   last: Map<string, Pick<LoggedPrediction, 'time' | 'requestId' | 'row'>>;
+  /** Some key that the log holds. */
+  example?: unknown[];
   /** Keys that one model scored more than once. */
   repeated: Set<string>;
 }
@@ -30,14 +33,15 @@ export async function matchPredictions(
   { key: names, time: timeField }: { key: string[]; time?: string },
 ): Promise<Matches> {
   const matches: Matches = { pairs: new Map(), last: new Map(), repeated: new Set() };
-  let empty = true;
-  let keyed = false;
+  const fields = new Set<string>();
   for await (const line of lines) {
-    empty = false;
     const { model, requestId, row, time, role, prediction, probability } = line;
     const key = keyOf(line.inputs, names);
-    if (key === undefined) continue;
-    keyed = true;
+    if (key === undefined) {
+      if (!matches.example) for (const name of Object.keys(line.inputs)) fields.add(name);
+      continue;
+    }
+    matches.example ??= names.map((name) => line.inputs[name]);
     const label = labels.get(key);
     if (label === undefined || prediction === null) continue;
     const ofModel = matches.pairs.get(model) ?? new Map<string, Pair>();
@@ -50,7 +54,8 @@ export async function matchPredictions(
     if (role !== 'shadow' && (matches.last.get(key)?.time ?? '') <= time)
       matches.last.set(key, { time, requestId, row });
   }
-  if (keyed || empty) return matches;
+  if (matches.example || fields.size === 0) return matches;
+  const hint = didYouMean(names.find((name) => !fields.has(name)) ?? '', [...fields]);
   const fix = 'Callers must send it, the model must list it under `keep`, and the log must not leave it out.';
-  throw invalid('key_not_logged', `No logged prediction has ${names.map(quoteValue).join(' and ')}. ${fix}`);
+  throw invalid('key_not_logged', `No logged prediction has ${names.map(quoteValue).join(' and ')}.${hint} ${fix}`);
 }

@@ -56,7 +56,7 @@ function outcomesOf(target: Target, pairs: readonly Pair[]): Outcomes {
   if (target.task === 'regression') {
     return {
       rows: pairs.length,
-      label: column(({ label }) => Number(label)),
+      label: column(({ label }) => Number(labelValue(target, label))),
       prediction: column(({ prediction }) => Number(prediction)),
     };
   }
@@ -85,19 +85,22 @@ function lossSums(target: Target, { rows, label, prediction, probability }: Outc
   return sums;
 }
 
-/** A sentence about the labels that are none of the model's classes, and whether that is all of them. */
-export function strangeLabels(
-  model: string,
-  target: Target,
-  pairs: readonly Pair[],
-): { all: boolean; message: string } | undefined {
-  if (target.task === 'regression') return undefined;
-  const { classes } = target;
-  const strange = pairs.filter(({ label }) => classIndex(classes, label) === classes.length);
+/** A label as the model gives it: its own spelling of the class, or a number. Undefined if it is neither. */
+export function labelValue(target: Target, label: string): Scalar | undefined {
+  if (target.task === 'classification') return target.classes[classIndex(target.classes, label)];
+  const value = scalarOf(label.trim());
+  return value === undefined ? undefined : Number(value);
+}
+
+/** A sentence about the labels that the model could never give, if there are any. */
+export function strangeLabels(model: string, target: Target, labels: readonly string[]): string | undefined {
+  const strange = labels.filter((label) => labelValue(target, label) === undefined);
   if (strange.length === 0) return undefined;
-  const known = classes.slice(0, 10).map(quoteValue).join(', ');
-  const message = `${strange.length} of ${pairs.length} labels, such as ${quoteValue(strange[0].label)}, are not among the classes of ${model}: ${known}.`;
-  return { all: strange.length === pairs.length, message };
+  const wanted =
+    target.task === 'regression'
+      ? `numbers, which ${model} predicts`
+      : `among the classes of ${model}: ${target.classes.slice(0, 10).map(quoteValue).join(', ')}`;
+  return `${strange.length} of ${labels.length} labels, such as ${quoteValue(strange[0])}, are not ${wanted}.`;
 }
 
 export function measure(model: string, { target, training }: KnownModel, pairs: readonly Pair[]): ModelQuality {

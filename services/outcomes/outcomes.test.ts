@@ -101,7 +101,7 @@ it('measures each model and day, and counts late, corrected, unmatched and repea
 });
 
 it("reads labels as the model's classes, and keeps nothing of a file whose labels or key do not fit", async () => {
-  const { log, join, stores } = await start();
+  const { log, join, joined, stores } = await start();
   const answer = (id, p) => [id, p > 0.5, { model: 'trips@1', probability: [1 - p, p] }];
   await log(MONDAY, [answer('a', 0.9), answer('b', 0.6), answer('c', 0.2)]);
   await expect(join('id,y\na,cat\nb,dog\n')).rejects.toThrow('not among the classes of trips@1: false, true');
@@ -110,6 +110,11 @@ it("reads labels as the model's classes, and keeps nothing of a file whose label
   const { models } = await join('id,y\na,True\nb,0\nc,no\n');
   expect(models[0].metrics).toMatchObject({ accuracy: 2 / 3, areaUnderROC: 1 });
   expect(models[0].days[0].loss.sum).toBeCloseTo(2 * (0.01 + 0.36 + 0.04), 12);
+  expect((await joined()).map(({ y }) => y)).toEqual([true, false, false]);
+
+  await expect(join('id,y\na,cat\n')).rejects.toThrow('Nothing was kept');
+  expect(await join('id,y\na,NA\nb,0\n')).toMatchObject({ unusable: 1, corrected: 0, warnings: [] });
+  expect((await join('id,y\nA-1,0\n')).warnings).toEqual([expect.stringMatching(/"A-1", and the log such as "a"/)]);
 });
 
 it('joins by several fields, and takes the day from one', async () => {
@@ -142,10 +147,13 @@ it('erases a key everywhere, and expires whole hours', async () => {
   ]);
   await log(TUESDAY, [[3, 30]]);
   await join('id,y\n1,10\n2,20\n3,30\n');
+  await expect(erase(stores, 's', 'ID', ['1'])).rejects.toThrow('Did you mean "id"');
   expect(await erase(stores, 's', 'id', ['1'])).toEqual({ predictions: 2, outcomes: 1, joined: 1 });
   expect((await joined()).map(({ id }) => id)).toEqual([2, 3]);
   await removeExpired(stores, 's', new Date('2020-01-07T10:59:00Z'));
   expect(await join('id,y\n1,10\n2,20\n3,30\n')).toMatchObject({ matched: 1, unmatched: 2 });
+  // The log has gone by the time the joined rows are due.
+  await removeExpired(stores, 's', new Date('2021-01-01'));
   await removeExpired(stores, 's', new Date(Date.now() + 60_000));
   expect(
     [...(await stores.log.list('')).objects, ...(await stores.store.list('outcomes/')).objects].map(({ key }) => key),

@@ -1,4 +1,6 @@
 // Taking things out of a service's log and outcomes: by age, by key, or all of them.
+import { invalid, quoteValue } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import { isConflict, listAll, type Store } from '../../store/index.ts';
 import { keyOf } from './keys.ts';
 import { HOUR_MS, hourOfKey, joinedKey, outcomesPrefix, predictionsPrefix, receivedPrefix } from './layout.ts';
@@ -20,19 +22,17 @@ export interface Erasure {
 
 /** Deletes whole hours of predictions, and outcomes, from before `cutoff`. */
 export async function removeExpired({ store, log }: LogStores, service: string, cutoff: Date): Promise<void> {
-  let expired = false;
   for await (const { key } of listAll(log, predictionsPrefix(service))) {
     const hour = hourOfKey(key);
     if (hour === undefined) continue;
     if (hour + HOUR_MS > cutoff.getTime()) break;
     await log.delete(key);
-    expired = true;
   }
   for await (const { key, modified } of listAll(store, receivedPrefix(service))) {
     if (modified < cutoff) await store.delete(key);
   }
   // The joined rows copy the log's. Each join writes them anew, so they outlive it only until they are as old.
-  const joined = expired ? await store.head(joinedKey(service)) : undefined;
+  const joined = await store.head(joinedKey(service));
   if (joined && joined.modified < cutoff) await store.delete(joined.key);
 }
 
@@ -63,7 +63,7 @@ async function eraseFrom(store: Store, key: string, matches: (line: Line) => boo
   }
 }
 
-/** Rewrites every file that has a line whose `field` is one of `values`. */
+/** Rewrites every file that has a line whose `field` is one of `values`. Throws if there are lines and none has that field. */
 export async function erase(
   { store, log }: LogStores,
   service: string,
@@ -71,7 +71,11 @@ export async function erase(
   values: readonly unknown[],
 ): Promise<Erasure> {
   const keys = new Set(values.flatMap((value) => keyOf({ value }, ['value']) ?? []));
-  const holds = (fields: unknown): boolean => keys.has(keyOf(fields as Line, [field]) ?? '');
+  const seen = new Set<string>();
+  function holds(fields: unknown): boolean {
+    if (!seen.has(field)) for (const name of Object.keys(fields as Line)) seen.add(name);
+    return keys.has(keyOf(fields as Line, [field]) ?? '');
+  }
   async function under(place: Store, prefix: string): Promise<number> {
     let erased = 0;
     for await (const { key } of listAll(place, prefix)) {
@@ -79,9 +83,12 @@ export async function erase(
     }
     return erased;
   }
-  return {
+  const erasure = {
     predictions: await under(log, predictionsPrefix(service)),
     outcomes: await under(store, receivedPrefix(service)),
     joined: await eraseFrom(store, joinedKey(service), holds),
   };
+  if (seen.size === 0 || seen.has(field)) return erasure;
+  const message = `Nothing was erased, since no logged line has the field ${quoteValue(field)}.`;
+  throw invalid('key_not_logged', message + didYouMean(field, [...seen]));
 }
