@@ -343,6 +343,7 @@ spec:
                         - Progressing
                         - Promoted
                         - Aborted
+                        - Superseded
                       type: string
                     primary:
                       description: What it is compared with.

@@ -22,7 +22,12 @@ export interface Deployment {
 }
 
 function checkCandidates([primary, ...candidates]: readonly ServedModel[]): void {
-  const signature = ({ name, model }: ServedModel) => ({ name, inputs: model.inputs, task: model.output.task });
+  const signature = ({ name, model }: ServedModel) => ({
+    name,
+    inputs: model.inputs,
+    task: model.output.task,
+    spellings: model.spellings,
+  });
   for (const candidate of candidates) {
     checkCandidate(candidate.role === 'shadow' ? 'shadow' : 'canary', signature(candidate), signature(primary));
   }

@@ -150,6 +150,7 @@ export class ScorerMetrics {
     traffic.requests++;
     traffic.errors += ok ? 0 : 1;
     traffic.seconds += seconds;
+    traffic.squaredSeconds += seconds * seconds;
     this.latency.observe({ model: traffic.served.name, role: traffic.served.role }, seconds);
   }
 

@@ -10,6 +10,7 @@ export class Traffic {
   requests = 0;
   errors = 0;
   seconds = 0;
+  squaredSeconds = 0;
   dropped = 0;
   private readonly marks: TallyCounts[] = [];
 
@@ -22,11 +23,11 @@ export class Traffic {
   }
 
   stats(): ModelStats {
-    const { requests, errors, seconds, dropped, marks } = this;
+    const { requests, errors, seconds, squaredSeconds, dropped, marks } = this;
     const { name, role, tally } = this.served;
     const { rows, compared, disagreed } = tally.counts.totals;
     const shadow = role === 'shadow' ? { compared, disagreed, dropped } : undefined;
     const recent = tally.since(marks.length > WINDOW.steps ? marks[0] : undefined);
-    return { model: name, role, requests, errors, seconds, rows, shadow, ...recent };
+    return { model: name, role, requests, errors, seconds, squaredSeconds, rows, shadow, ...recent };
   }
 }

@@ -327,6 +327,7 @@ spec:
                         - Progressing
                         - Promoted
                         - Aborted
+                        - Superseded
                     percent:
                       type: number
                       description: Share of requests, from 0 to 100.

@@ -1,4 +1,7 @@
 import { invalid } from '../../../shared/base/errors.ts';
+import { printNote } from '../../../shared/base/stderr.ts';
+import { didYouMean } from '../../../shared/base/suggest.ts';
+import { looseName } from '../../../shared/catalog/predictions/keys.ts';
 import type { KeyName, KeysReport } from '../../../shared/runtime/serving/keys.ts';
 import type { InputsReport, TrafficReport } from '../../../shared/runtime/serving/reports.ts';
 import type { Service } from '../../../shared/runtime/serving/status.ts';
@@ -13,8 +16,27 @@ const DEFAULT_CANARY_PERCENT = 10;
 
 type CandidateOptions = WaitOptions & { canary?: boolean; shadow?: boolean };
 
-async function finish(client: ServiceClient, changed: Promise<Service>, options: WaitOptions): Promise<void> {
-  printResult(options, await client.settle(await changed, options), describeChange);
+/** What the log misses cannot be made up for later, so it is said when the log is set up. */
+async function noteLogGaps(client: ServiceClient, omit: readonly string[] = []): Promise<void> {
+  const { model, inputs, keep } = await client.read<InputsReport>('/inputs');
+  if (keep.length === 0) {
+    const fix = "To log an ID too, train with --set 'keep=[FIELD]' or import with --keep FIELD.";
+    printNote(`note: ${model} keeps no field, so outcomes can be joined only on its inputs. ${fix}`);
+  }
+  const names = [...inputs.flatMap(({ name, aliases = [] }) => [name, ...aliases]), ...keep];
+  const known = new Set(names.map(looseName));
+  for (const name of omit.filter((each) => !known.has(looseName(each))))
+    printNote(`warning: ${model} has no field "${name}" to leave out of the log.${didYouMean(name, names)}`);
+}
+
+async function finish(
+  client: ServiceClient,
+  changed: Promise<Service>,
+  options: WaitOptions & Pick<SpecOptions, 'log' | 'logOmit'>,
+): Promise<void> {
+  const service = await client.settle(await changed, options);
+  if (options.log && service.status.serving) await noteLogGaps(client, options.logOmit);
+  printResult(options, service, describeChange);
 }
 
 function requireCanary(options: SpecOptions, hasCanary: boolean): void {

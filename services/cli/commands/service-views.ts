@@ -49,13 +49,19 @@ function describeFollowing({ name, spec, status }: Service): string {
   return [``, `It follows ${spec.model}. It rolls ${when}. ${pin}`, ...(status.notes ?? [])].join('\n');
 }
 
+function describeTrial({ name, status: { canary } }: Service): string {
+  if (!canary) return '';
+  const ended = canary.phase === 'Aborted' || canary.phase === 'Superseded';
+  return `\n${describeCanary(canary)}${ended ? ` To try it again, first run: foresail service abort ${name} --canary` : ''}`;
+}
+
 export function describeChange(service: Service): string {
   const { name, status } = service;
   if (progressOf(service).state !== 'ready' || !status.serving) {
     return `Asked for the change. \`foresail service show ${name}\` says how far it is.${describeFollowing(service)}`;
   }
   const replicas = status.readyReplicas === 1 ? '1 replica' : `${status.readyReplicas} replicas`;
-  return `${name} serves ${describeModels(status.serving)} on ${replicas} at ${status.url}/score${describeFollowing(service)}${status.canary ? `\n${describeCanary(status.canary)}` : ''}`;
+  return `${name} serves ${describeModels(status.serving)} on ${replicas} at ${status.url}/score${describeFollowing(service)}${describeTrial(service)}`;
 }
 
 function describeLog({ percent = 100, omit = [], retentionDays }: LogSpec): string {

@@ -3,7 +3,7 @@ import { ForesailError, invalid } from '../../../shared/base/errors.ts';
 import { validator } from '../../../shared/base/schema/index.ts';
 import { SPEC_SCHEMA } from '../../../shared/runtime/serving/schema.ts';
 import type { ServiceSpec } from '../../../shared/runtime/serving/spec.ts';
-import { progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
+import { describeCanary, progressOf, type Service } from '../../../shared/runtime/serving/status.ts';
 
 export type Candidate = 'canary' | 'shadow';
 
@@ -52,7 +52,10 @@ export function rolledBack(service: Service, wanted: string | undefined): Servic
   const [current, previous] = service.status.history ?? [];
   const target = current && wanted !== current.name ? current : previous;
   if (!target) throw refuse('nothing_to_roll_back', `The service "${service.name}" has served no earlier model.`);
-  return { ...settled(service), model: target.name };
+  const { canary, ...rest } = settled(service);
+  // While the automatic canary is in the spec, its promotion would go on standing in for that version.
+  const replaced = service.status.promoted?.over === target.name;
+  return { ...rest, ...(canary && !replaced && { canary }), model: target.name };
 }
 
 /** The version that was on trial is pinned, even if the alias that named it moves at this moment. */
@@ -63,6 +66,9 @@ export function promoted(service: Service, which?: Candidate): ServiceSpec {
   if (!candidate) {
     throw refuse('no_candidate', `The service "${service.name}" has no ${which ?? 'canary or shadow'} to promote.`);
   }
+  const trial = role === 'canary' ? service.status.canary : undefined;
+  if (trial && trial.phase !== 'Progressing')
+    throw refuse('no_candidate', `${describeCanary(trial)} To serve it all the same, name it as the model.`);
   const { state, message } = progressOf(service);
   const tried = service.status.serving?.[role];
   if (state !== 'ready' || !tried) {

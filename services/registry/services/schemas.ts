@@ -38,6 +38,7 @@ export const INPUTS = objectSchema({
   model: text,
   task: { enum: ['classification', 'regression'] },
   inputs: listOf(objectSchema({ name: text, type: text }, { size: count })),
+  keep: listOf(text),
   example: { type: 'object' },
 });
 

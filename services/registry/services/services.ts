@@ -69,8 +69,8 @@ export class Services {
     const { serving, resolved } = (await this.runtime.get(name)).status;
     const { model, inputOrder } = serving ?? resolved ?? {};
     if (!model) throw new ForesailError('unavailable', 'service_not_ready', `The service "${name}" has no model yet.`);
-    const checked = await this.resolver.check(model);
-    return { model: model.name, ...checked, inputs: inOrder(checked.inputs, inputOrder) };
+    const { inputs, task, keep, example } = await this.resolver.check(model);
+    return { model: model.name, inputs: inOrder(inputs, inputOrder), task, keep, example };
   }
 
   /** Services whose spec names this very version. Holds cover the rest, but only once a service has been taken up. */

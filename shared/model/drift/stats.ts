@@ -16,6 +16,8 @@ export interface ModelStats {
   errors: number;
   /** Summed over requests. */
   seconds: number;
+  /** The sum of their squares. Absent from an older scorer's stats. */
+  squaredSeconds?: number;
   rows: number;
   shadow?: { compared: number; disagreed: number; dropped: number };
   inputs: (BinnedCounts & { name: string })[];
@@ -42,6 +44,7 @@ function addModels(a: ModelStats, b: ModelStats): ModelStats {
     requests: a.requests + b.requests,
     errors: a.errors + b.errors,
     seconds: a.seconds + b.seconds,
+    squaredSeconds: (a.squaredSeconds ?? 0) + (b.squaredSeconds ?? 0),
     rows: a.rows + b.rows,
     shadow: a.shadow &&
       b.shadow && {

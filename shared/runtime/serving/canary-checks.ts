@@ -9,6 +9,8 @@ import type { CanaryBaseline } from './status.ts';
 const Z = 2.58;
 /** A difference in mean latency below this is scheduling noise, whatever the ratio. */
 const LATENCY_NOISE_MS = 5;
+/** Where the primary always gives the same number, one within this share of it is alike. */
+const NEAR_SHARE = 0.05;
 const DECILES = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 
 /** Undefined when the check passes. A sentence about waiting holds no live figure, so that the status stays still. */
@@ -34,9 +36,25 @@ function predictionCounts({ prediction, sample = [] }: ModelStats, edges?: numbe
   return counts;
 }
 
+/**
+ * About the deciles, with a bin on either side for values far outside. An edge lies halfway between two values, since a
+ * model with few different answers would otherwise seem to drift when each moved by a trifle.
+ */
+function edgesOf(sorted: readonly number[]): number[] {
+  if (sorted.length === 0) return [];
+  const [least, most] = [sorted[0], sorted[sorted.length - 1]];
+  const margin = Math.max((most - least) / 2, NEAR_SHARE * Math.abs(most), Number.EPSILON);
+  const inner = DECILES.flatMap((at) => {
+    const decile = sorted[Math.floor((at * sorted.length) / 10)];
+    const neighbour = sorted.find((value) => value > decile) ?? sorted.findLast((value) => value < decile);
+    return neighbour === undefined ? [] : (decile + neighbour) / 2;
+  });
+  return [least - margin, ...new Set(inner), most + margin];
+}
+
 export function baselineOf(primary: ModelStats): CanaryBaseline {
   const sorted = primary.sample?.filter((value) => value !== null).sort((a, b) => a - b);
-  const edges = sorted && [...new Set(DECILES.flatMap((at) => sorted[Math.floor((at * sorted.length) / 10)] ?? []))];
+  const edges = sorted && edgesOf(sorted);
   const { requests, errors } = primary;
   return {
     requests,
@@ -60,10 +78,11 @@ export function checkErrors(
 
 export function checkLatency(canary: ModelStats, primary: CanaryBaseline, { maxLatencyRatio }: CanaryBounds): Finding {
   const [ours, theirs] = [meanMs(canary), primary.meanMs];
-  if (ours <= theirs * maxLatencyRatio || ours - theirs <= LATENCY_NOISE_MS) return undefined;
-  return {
-    failed: `It took ${ours.toFixed(1)} ms a request, and the primary ${theirs.toFixed(1)} ms; it may take ${maxLatencyRatio} times as long`,
-  };
+  // One large request, or a thread's start, can carry the mean. It then widens this error as much.
+  const variance = Math.max(((canary.squaredSeconds ?? 0) * 1e6) / canary.requests - ours * ours, 0);
+  const bound = Math.max(theirs * maxLatencyRatio, theirs + LATENCY_NOISE_MS);
+  const failed = `It took ${ours.toFixed(1)} ms a request, and the primary ${theirs.toFixed(1)} ms; it may take ${maxLatencyRatio} times as long`;
+  return judge(ours, Z * Math.sqrt(variance / canary.requests), bound, 'latency', failed);
 }
 
 /** The population stability index between the two models' predictions. */
@@ -105,8 +124,9 @@ export function checkQuality(
   const ours = meanLoss(canary.filter(({ day }) => primary.some((other) => other.day === day)));
   const theirs = meanLoss(primary.filter(({ day }) => canary.some((other) => other.day === day)));
   const rows = Math.min(ours.rows, theirs.rows);
-  if (rows < bounds.minOutcomes) return { waiting: `Waiting for ${bounds.minOutcomes} outcomes of each model` };
-  if (rows < MIN_LOSS_ROWS) return undefined;
+  const needed = Math.max(bounds.minOutcomes, MIN_LOSS_ROWS);
+  if (rows < needed)
+    return bounds.minOutcomes > 0 ? { waiting: `Waiting for ${needed} outcomes of each model` } : undefined;
   const figures = `${ours.mean.toPrecision(3)} on ${ours.rows} outcomes, and the primary's ${theirs.mean.toPrecision(3)}`;
   const failed = `Its mean loss is ${figures}; it may be ${percent(bounds.maxLossIncrease)} more`;
   return judge(

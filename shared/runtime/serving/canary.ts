@@ -23,7 +23,10 @@ function standingPromotion(
   return spec.canary?.auto && promoted?.over === asked.model.name ? promoted : undefined;
 }
 
-/** The state for these models: the one so far, or the start of a new trial if the canary or the primary is another. */
+/**
+ * The state for these models. Another canary starts a new trial, and so does another primary while one is under way. A
+ * trial that has ended stays ended, or an old canary would promote itself over each newer version.
+ */
 export function currentState(spec: Pick<ServiceSpec, 'canary'>, asked: PinnedModels, before: CanaryState): CanaryState {
   const promoted = standingPromotion(spec, asked, before);
   const auto = spec.canary?.auto;
@@ -32,7 +35,11 @@ export function currentState(spec: Pick<ServiceSpec, 'canary'>, asked: PinnedMod
   const { canary } = before;
   if (model === primary)
     return { promoted, canary: canary?.model === model && canary.phase === 'Promoted' ? canary : undefined };
-  if (canary?.model === model && canary.primary === primary && canary.phase !== 'Promoted') return { promoted, canary };
+  if (canary?.model === model) {
+    if (canary.phase === 'Promoted')
+      return { promoted, canary: { ...canary, phase: 'Superseded', message: `The main model moved on to ${primary}` } };
+    if (canary.phase !== 'Progressing' || canary.primary === primary) return { promoted, canary };
+  }
   const [percent] = canaryBounds(auto).steps;
   return { promoted, canary: { model, primary, phase: 'Progressing', percent, message: 'Starting' } };
 }
@@ -60,17 +67,22 @@ async function judgeStep(
 ): Promise<CanaryStatus> {
   const since = canary.since ?? now.toISOString();
   const waiting = (message: string): CanaryStatus => ({ ...canary, since, message });
-  const { models } = mergeStats((await evidence.stats()).filter((stats) => stats !== undefined));
+  const replicas = await evidence.stats();
+  const { models } = mergeStats(replicas.filter((stats) => stats !== undefined));
   const [ours, theirs] = [canary.model, canary.primary].map((name) =>
     models.find(({ model, role, requests }) => model === name && role !== 'shadow' && requests >= bounds.minRequests),
   );
   // At 100% the primary has no traffic, so its figures from the step before stand.
   const baseline = canary.percent === 100 ? canary.baseline : theirs && baselineOf(theirs);
-  if (!ours || !baseline)
-    return waiting(`Waiting for ${bounds.minRequests} requests to ${canary.percent === 100 ? 'it' : 'each model'}`);
+  const tooFew = `Waiting for ${bounds.minRequests} requests to ${canary.percent === 100 ? 'it' : 'each model'}`;
+  if (!ours || !baseline) return waiting(tooFew);
 
   const early = now.getTime() - Date.parse(since) < bounds.stepSeconds * 1000;
+  const scored = Math.min(ours.requests - ours.errors, baseline.requests - baseline.errors);
   const findings = [
+    // Refused requests can fail a canary, but say nothing in its favour.
+    scored < bounds.minRequests ? { waiting: `${tooFew} that are not refused` } : undefined,
+    replicas.includes(undefined) ? { waiting: 'Waiting for a replica that does not give its figures' } : undefined,
     checkErrors(ours, baseline, bounds),
     checkDrift(ours, baseline, bounds),
     checkQuality(await evidence.quality(), [canary.model, canary.primary], bounds),

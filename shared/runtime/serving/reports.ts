@@ -15,6 +15,8 @@ export interface InputsReport {
   model: string;
   task: 'classification' | 'regression';
   inputs: readonly Field[];
+  /** Other fields that it echoes, and that the log holds. */
+  keep: readonly string[];
   /** A made-up record that the model scores. */
   example: Record<string, unknown>;
 }

@@ -58,6 +58,30 @@ test.each([
   expect(() => checkCandidate('canary', candidate, main)).toThrow(why);
 });
 
+test.each([
+  [{ duration: 'ms' }, { duration: 'ns' }, 'reads "x" in ms, which callers send in ns'],
+  [{ unit: '€' }, { unit: '$' }, 'in €, which callers send in $'],
+  [{ decimal: ',' }, { decimal: '.' }, 'decimal mark ","'],
+  [{ dateOrders: { '/': 'dmy' } }, { dateOrder: 'mdy' }, 'as dmy, which callers send as mdy'],
+])('a candidate that reads %j is refused beside %j, and not beside plain values', (ours, theirs, why) => {
+  const reading = (spelling) => ({
+    ...signature([{ name: 'x', type: 'double' }]),
+    spellings: new Map([['x', spelling]]),
+  });
+  expect(() => checkCandidate('canary', reading(ours), reading(theirs))).toThrow(why);
+  for (const other of [ours, {}]) expect(() => checkCandidate('canary', reading(other), reading(ours))).not.toThrow();
+});
+
+test('a candidate that learnt 40 is refused beside a model that learnt 40%, and one that learnt 0.4 is not', () => {
+  const trainedOn = (edge: number, unit?: string) => ({
+    ...signature([{ name: 'x', type: 'double' }]),
+    spellings: new Map([['x', { unit }]]),
+    profile: { inputs: [{ name: 'x', edges: [0, edge] }] },
+  });
+  expect(() => checkCandidate('canary', trainedOn(40), trainedOn(0.4, '%'))).toThrow('40 where callers send 0.4');
+  expect(() => checkCandidate('canary', trainedOn(0.5), trainedOn(0.4, '%'))).not.toThrow();
+});
+
 test('a service moves on from a version that was deleted while its hold was released', async () => {
   for (const slope of [1, 2]) await catalog.publish('old', lineBundle(slope));
   const { models: serving } = await resolver.resolve({ model: 'old@1' });

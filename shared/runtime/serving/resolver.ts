@@ -2,6 +2,7 @@ import { ForesailError, messageOf } from '../../base/errors.ts';
 import type { ModelUse, StoreCatalog } from '../../catalog/index.ts';
 import { qualityKey } from '../../catalog/predictions/layout.ts';
 import { openBundle } from '../../model/bundle/index.ts';
+import type { Profile } from '../../model/drift/index.ts';
 import type { Field } from '../../model/frame/types.ts';
 import { readRecord } from '../../store/index.ts';
 import { advance, applyState, type CanaryState, currentState, type Evidence } from './canary.ts';
@@ -24,6 +25,7 @@ type Resolved = Required<Pick<Resolution, 'models' | 'notes'>> & CanaryState;
 
 /** What is kept of a bundle that loaded and passed its probes. */
 export interface CheckedModel extends Signature {
+  keep: readonly string[];
   /** A record that the model scores. */
   example: Record<string, unknown>;
 }
@@ -149,7 +151,9 @@ export class ModelResolver {
   #startCheck(manifest: string): Promise<CheckedModel> {
     const checked = this.catalog.load(manifest).then(({ bundle }) => {
       const opened = openBundle(bundle);
-      return { inputs: opened.model.inputs, task: opened.model.output.task, example: exampleRecord(opened) };
+      const { inputs, output, spellings, keep } = opened.model;
+      const profile = opened.attachments.profile as Profile | undefined;
+      return { inputs, task: output.task, spellings, profile, keep, example: exampleRecord(opened) };
     });
     checked.catch((error) => {
       const wait = error instanceof ForesailError && error.kind === 'corrupt' ? RECHECK_BROKEN_MS : 0;

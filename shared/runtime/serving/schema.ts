@@ -176,7 +176,7 @@ export const STATUS_SCHEMA: Schema = record('What was last observed.', {
   canary: record('How far an automatic canary has come.', {
     model: { type: 'string' },
     primary: text('What it is compared with.'),
-    phase: { type: 'string', enum: ['Progressing', 'Promoted', 'Aborted'] },
+    phase: { type: 'string', enum: ['Progressing', 'Promoted', 'Aborted', 'Superseded'] },
     percent,
     since: { type: 'string', format: 'date-time' },
     message: { type: 'string' },

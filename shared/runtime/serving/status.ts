@@ -35,7 +35,7 @@ export interface CanaryBaseline {
   requests: number;
   errors: number;
   meanMs: number;
-  /** For a regressor: the deciles of its predictions, which divide `predictions`. */
+  /** For a regressor: the values that divide `predictions`. */
   edges?: number[];
   predictions: Record<string, number>;
 }
@@ -44,7 +44,8 @@ export interface CanaryBaseline {
 export interface CanaryStatus {
   model: string;
   primary: string;
-  phase: 'Progressing' | 'Promoted' | 'Aborted';
+  /** `Superseded`: it was promoted, and `spec.model` has since led to another version. */
+  phase: 'Progressing' | 'Promoted' | 'Aborted' | 'Superseded';
   /** The step that it is at, or ended at. */
   percent: number;
   /** When every replica first served this step. */
@@ -54,8 +55,12 @@ export interface CanaryStatus {
 }
 
 export function describeCanary({ model, phase, percent, message }: CanaryStatus): string {
-  const state =
-    phase === 'Progressing' ? `is at ${percent}%` : phase === 'Aborted' ? `was aborted at ${percent}%` : 'was promoted';
+  const state = {
+    Progressing: `is at ${percent}%`,
+    Promoted: 'was promoted',
+    Aborted: `was aborted at ${percent}%`,
+    Superseded: 'is no longer served',
+  }[phase];
   return `The canary ${model} ${state}. ${message}.`;
 }
 
