@@ -11,10 +11,11 @@ export function stderrProgress(): Progress {
   const interval = process.stderr.isTTY ? 100 : 3000;
   let current = '';
   let shownAt = 0;
+  let shownDone: number | undefined;
   return (step, done, total) => {
     const continues = step === current;
-    if (continues && done !== total && Date.now() - shownAt < interval) return;
-    [current, shownAt] = [step, Date.now()];
+    if (continues && done !== total && (done === shownDone || Date.now() - shownAt < interval)) return;
+    [current, shownAt, shownDone] = [step, Date.now(), done];
     const count = [done, total].flatMap((value) => value?.toLocaleString('en-US') ?? []).join(' of ');
     const replace = continues && process.stderr.isTTY ? '\x1b[A\r\x1b[K' : '';
     process.stderr.write(`${replace}${printableLine(step)}${count ? `: ${count}` : ''}\n`);

@@ -13,6 +13,8 @@ export function figure(value: number | null | undefined): string {
 
 /** Four places, so that scores line up; measures in the label's own units keep their significant digits. */
 export function score(value: number | null | undefined): string {
+  // All that rounding leaves of a zero, such as the r2 of the mean.
+  if (typeof value === 'number' && Math.abs(value) < 1e-15) return '0.0000';
   return typeof value === 'number' && Math.abs(value) < 100 && (Math.abs(value) >= 0.001 || value === 0)
     ? value.toFixed(4)
     : figure(value);

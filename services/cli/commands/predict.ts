@@ -48,7 +48,7 @@ function describeModel({
 
 function describe({ models, rows, output, rejected, summary }: BatchSummary): string {
   return [
-    `${count(rows.in)} rows in, ${count(rows.out)} out, ${count(rows.rejected)} rejected`,
+    `${count(rows.in)} ${rows.in === 1 ? 'row' : 'rows'} in, ${count(rows.out)} out, ${count(rows.rejected)} rejected`,
     ...models.flatMap(describeModel),
     ...Object.entries({ Output: output, Rejected: rejected, Summary: summary }).flatMap(([what, where]) =>
       where ? `${what}: ${where}` : [],
