@@ -129,7 +129,7 @@ export async function convertTable(
   const strict: Conversion[] = [];
   for (const [at, reader] of readers.entries())
     strict.push(await settle(bindings[at], reader, whole.evidence[at], context));
-  const conversions = await keepStrayRows(bindings, strict, context);
+  const conversions = await keepStrayRows(bindings, strict, context, table.hasFaults);
   for (const [at, binding] of bindings.entries()) await noteDoubtfulScale(binding, conversions[at], context);
 
   const possible = faultsOf(table, conversions);

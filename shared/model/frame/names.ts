@@ -21,6 +21,13 @@ function positionsByKey(
   return positions;
 }
 
+/** Beside an input "t", the column "T" is the input `T_2`, and callers still send it as "T". */
+function nameBeforeRenaming(name: string, inputs: readonly Field[]): string[] {
+  const base = /^(.+)_2$/s.exec(name)?.[1];
+  const alike = base === undefined ? [] : inputs.filter((input) => nameKey(input.name) === nameKey(base));
+  return base !== undefined && alike.length === 1 && alike[0].name !== base ? [base] : [];
+}
+
 /**
  * Returns a function that gives an input's position among the names that a caller gave, or -1. It looks for the input's
  * own name, then an alias, then the only name that differs in spacing alone; or, as in a file's header, in `anyCase`.
@@ -35,7 +42,9 @@ export function nameFinder(
   let alike: Map<string, number> | undefined;
   return ({ name, aliases = [] }) => {
     const names = [name, ...aliases];
-    const exact = names.map((each) => given.indexOf(each)).find((position) => position >= 0);
+    const exact = [...names, ...nameBeforeRenaming(name, inputs)]
+      .map((each) => given.indexOf(each))
+      .find((position) => position >= 0);
     if (exact !== undefined) return exact;
     alike ??= positionsByKey(given, inputs, key);
     return names.map((each) => alike?.get(key(each))).find((position) => position !== undefined) ?? -1;

@@ -5,9 +5,10 @@ import { declaredColumns, type ReadSettings } from '../settings.ts';
 import { type Dialect, MAX_RECORD_BYTES, type Quoting, recordAt } from '../text/records.ts';
 import type { TextSample } from '../text/text-file.ts';
 import { detectDialect, SEP_LINE } from './csv-dialect.ts';
-import { dataRowsAbove, findHeader, hasRowNames, isNumbering, PREAMBLE_ROWS } from './csv-header.ts';
+import { dataRowsAbove, findHeader, hasRowNames, isNumbering } from './csv-header.ts';
 import { namesWithoutHeader, numberedName } from './csv-names.ts';
 import { isBlank, isTyped, isValue, type Row, sampleRows, usualWidth } from './csv-sample.ts';
+import { totalsOf } from './csv-totals.ts';
 
 /** The first row is on the line after `skip + headerLines`. */
 export interface CsvLayout extends Quoting {
@@ -24,15 +25,6 @@ export interface CsvLayout extends Quoting {
 }
 
 const MAX_NOTES = 10;
-
-/** A last row that starts with "Total", has gaps, and has no like among the first rows. */
-function totalsOf(file: TextSample, body: readonly Row[], dialect: Dialect): string[] | undefined {
-  const [last] = sampleRows(file.tail.split('\n').slice(-PREAMBLE_ROWS).reverse(), 0, dialect);
-  const at = last?.cells.findIndex(Boolean) ?? -1;
-  if (at < 0 || !/^((grand )?totals?|sum|summe|gesamt):?$/i.test(last.cells[at]) || !last.cells.includes(''))
-    return undefined;
-  return body.slice(0, -1).some(({ cells }) => cells[at] === last.cells[at]) ? undefined : last.cells;
-}
 
 /**
  * A first row with dashes or units above the numbers, and no text of its own. Its dashes would pass for missing values,
@@ -109,7 +101,9 @@ function layoutOf(file: TextSample, settings: ReadSettings, known: ReadonlySet<s
   if (rowNames)
     notes.push(`The header of ${location} is one cell short, so each row's first cell was taken for its name.`);
   const names = namesInHeader(rowNames ? { ...header, cells: ['', ...header.cells] } : header, body);
-  const [units, totals] = [unitsOf(body), totalsOf(file, body, dialect)].map((cells) => cells?.slice(0, names.length));
+  const [units, totals] = [unitsOf(body), totalsOf(file, body, dialect, notes)].map((cells) =>
+    cells?.slice(0, names.length),
+  );
   return { ...place, names, rowNames, units, totals };
 }
 
