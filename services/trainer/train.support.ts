@@ -47,8 +47,8 @@ export function workbench(rows: Row[] = trips()) {
     const part = (name: string) =>
       JSON.parse(`${bundle.parts.get(bundle.manifest.parts.find((entry) => entry.name === name)?.id ?? '')}`);
     const score = (records: object[]) => {
-      const { frame, problems } = recordReader(opened.model.inputs)(records);
-      return opened.model.score(frame, problems);
+      const { frame, problems, warnings } = recordReader(opened.model.inputs, opened.model.spellings)(records);
+      return { ...opened.model.score(frame, problems), warnings };
     };
     return {
       ...outcome,

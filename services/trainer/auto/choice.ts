@@ -1,5 +1,5 @@
 import type { FieldType } from '../../../shared/model/frame/types.ts';
-import { identifier } from '../../../shared/table/index.ts';
+import { identifier, literal } from '../../../shared/table/index.ts';
 import type { FeatureKind } from '../plan/terms.ts';
 
 /** A feature that is computed from a column, and named after it. */
@@ -25,6 +25,15 @@ export interface Choice {
 export const leftOut = (why: string): Choice => ({ kinds: [], reason: `left out, ${why}` });
 
 export const isUsed = ({ kinds, derived = [] }: Choice): boolean => kinds.length + derived.length > 0;
+
+/**
+ * A category that is `format` where the SQL condition `fits` holds, and the value itself elsewhere. A value that a
+ * derived feature cannot read is then learnt if training has it, and reported as unseen in scoring if not.
+ */
+export function formatOf(name: string, fits: string, format: string): Derived {
+  const sql = `CASE WHEN ${fits} THEN ${literal(format)} ELSE CAST(${identifier(name)} AS VARCHAR) END`;
+  return { suffix: 'format', sql, kind: 'categorical' };
+}
 
 export function lettersOf(name: string): Derived {
   const sql = `upper(regexp_replace(${identifier(name)}, '[^\\pL]+', '', 'g'))`;

@@ -63,7 +63,7 @@ describe('a column', () => {
     ['hour', (row) => `${row % 24}`.padStart(2, '0'), 'categorical'],
     ['dose', (row) => (row % 4 ? `${random().toFixed(4)}` : `<${row}`), 'numeric'],
     ['income', () => (random() < 0.7 ? 'refused' : `${below(90_000)}`), 'numeric'],
-    ['closed', () => (random() < 0.4 ? 'open' : `2020-03-${10 + below(20)}`), 'day weekday trend'],
+    ['closed', () => (random() < 0.4 ? 'open' : `2020-03-${10 + below(20)}`), 'day weekday trend format'],
     ['rooms', () => below(6), 'numeric'],
     ['store_id', () => below(40), 'numeric categorical'],
     ['flag', () => pick([1, null]), 'categorical'],
@@ -71,12 +71,13 @@ describe('a column', () => {
     ['children', () => pick(['0', '1', '2', '3+']), 'categorical'],
     ['weight', () => (random() < 0.3 ? 'not measured' : `${below(900) / 10}`), 'numeric'],
     ['engine', () => `${1000 + below(90_000)} cc`, 'number unit'],
-    ['opens', () => `${below(24)}:${10 + below(50)}`, 'hours'],
+    ['opens', () => `${below(24)}:${10 + below(50)}`, 'hours format'],
     ['cabin', () => `${pick(['A', 'B', 'C'])}${below(60)}`, 'categorical letters number'],
     ['name', () => `${below(1e9).toString(36)}, ${pick(['Mr.', 'Mrs.', 'Miss'])} X`, 'text length'],
-    ['month', () => `20${10 + below(5)}-0${1 + below(9)}`, 'year month trend'],
-    ['sale_date', () => 20200101 + below(28), 'day weekday trend'],
-    ['created_at', () => 1_600_000_000 + below(600) * 60, 'hour minute trend'],
+    ['month', () => `20${10 + below(5)}-0${1 + below(9)}`, 'year month trend format'],
+    ['issued', () => `${pick(['Jan', 'May', 'Dec'])}-${2010 + below(9)}`, 'year month trend format'],
+    ['sale_date', () => 20200101 + below(28), 'day weekday trend format'],
+    ['created_at', () => 1_600_000_000 + below(600) * 60, 'hour minute trend format'],
   ])('named %s is kept (%#)', (name, cell, expected) => {
     expect(uses(column(name, cell))).toBe(expected);
   });

@@ -16,6 +16,8 @@ export interface ColumnContext {
   explained: Explained;
   /** What the reader found: the sign beside the numbers, and whether some values were text. */
   spelling?: Spelling;
+  /** Whether `data.columns` can still give the column a type. */
+  canDeclare?: boolean;
 }
 
 /** No counter explains this much of a label by chance. */
@@ -53,7 +55,7 @@ export function chooseForColumn(column: ColumnSummary, context: ColumnContext): 
   if (present === 0) return leftOut('empty in every row');
   if (distinct === 1 && present === rows) return leftOut('the same in every row');
   if (distinct === 1) return { kinds: ['categorical'], reason: 'one value or none, used as a flag' };
-  const dates = chooseForDates(column, context.linear);
+  const dates = chooseForDates(column, context.linear, context.canDeclare);
   if (dates) return dates;
   return type === 'string' ? chooseForStrings(column) : chooseForNumbers(column, context);
 }

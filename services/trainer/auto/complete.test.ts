@@ -103,6 +103,34 @@ describe('choosing', () => {
     });
   });
 
+  it('keeps a class such as "3+" among numbered ones, and takes a word there for no label', async () => {
+    const fitWith = (odd) =>
+      workbench(trips(100).map(({ id, fare }) => ({ fare, y: id < 8 ? odd : id % 3 }))).fit({ label: 'y', model });
+    const [kept, dropped] = [await fitWith('3+'), await fitWith('unknown')];
+    expect([kept.model.output.classes, kept.rows.rejected]).toEqual([['0', '1', '2', '3+'], 0]);
+    expect([dropped.model.output.classes, dropped.rows.rejected]).toEqual([[0, 1, 2], 8]);
+  });
+
+  it('tells apart columns whose names differ by case, as the label and in a request', async () => {
+    const twins = trips(100).map(({ id, fare, tip, zone }) => ({ t: id % 7, T: fare, Y: zone, y: tip }));
+    const trained = await workbench(twins).fit({ label: 'y', model });
+    expect([trained.model.output.task, names(trained.model).sort()]).toEqual(['regression', ['T_2', 'Y', 't']]);
+    const scored = (record) => trained.score([{ t: 1, Y: 'north', ...record }]);
+    expect(scored({ T: 30 })).toEqual(scored({ T_2: 30 }));
+    expect(scored({}).problems).toHaveLength(1);
+  });
+
+  it('finds no stray text in a repeated header, and notes a last row of sums', async () => {
+    const shops = trips(60).map(({ zone, fare, tip }) => ({ zone, fare, tip }));
+    const odd = [
+      { zone: 'zone', fare: 'fare', tip: 'tip' },
+      { zone: 'Total', fare: 2400, tip: 900 },
+    ];
+    const { warnings, bundle } = await workbench([...shops, ...odd]).fit({ label: 'tip', model });
+    expect(warnings.join('\n')).toMatch(/looks like totals.*repeats the header/s);
+    expect(JSON.stringify([warnings, bundle.manifest])).not.toMatch(/taken as missing|strayText/);
+  });
+
   it('counts in full what a sample cannot settle', async () => {
     const prepare = `SELECT 'u' || range // 4 AS shopper, (range = 7)::INT AS rare, 1 AS one, range AS line,
       CASE WHEN range = 11 THEN 2 ELSE hash(range) % 2 END AS y FROM range(120000)`;

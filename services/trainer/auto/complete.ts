@@ -8,8 +8,9 @@ import { namesFeatures, type Pipeline, taskOf } from '../pipeline/types.ts';
 import type { Choices } from '../run.ts';
 import { chooseFeatures } from './features.ts';
 import { findLeaks } from './leaks.ts';
-import { readingFor, readsAlike } from './reading.ts';
-import type { ColumnSummary } from './summary.ts';
+import { looksLikeNumber } from './number-text.ts';
+import { readingFor, readsAlike, withTypes } from './reading.ts';
+import { type ColumnSummary, textsOf } from './summary.ts';
 import { type Survey, surveyData } from './survey.ts';
 import { guessTask, type TaskGuess } from './task.ts';
 
@@ -41,9 +42,37 @@ function rarerClass({ type, counts }: ColumnSummary): { value: Scalar; share: nu
   return { value: isNumberType(type) ? numberValue(type, cell as number) : cell, share: count / (count + other) };
 }
 
+/**
+ * Among numbered classes, the reader takes one such as "5+" for stray text, and its rows would be lost. Gives the pipeline
+ * and the survey with the label as text if there is such a class. Words such as "unknown" stay missing labels.
+ */
+async function withTextClasses(
+  session: Session,
+  given: Pipeline,
+  source: Source,
+  first: Survey,
+): Promise<[Pipeline, Survey]> {
+  const { name } = first.label;
+  const task = taskOf(given) ?? chooseTask(given, first)?.task;
+  if (
+    task !== 'classification' ||
+    given.prepare ||
+    namesFeatures(given.features) ||
+    !first.table.spellings[name]?.strayText
+  )
+    return [given, first];
+  const asText = { ...given, data: withTypes(given.data, new Map([[name, 'string']])) };
+  const survey = await surveyData(session, asText, source);
+  const isClass = (text: string): boolean =>
+    /\d/.test(text) && !looksLikeNumber(text) && (survey.label.counts.get(text) ?? 0) > 1;
+  if (survey.label.type === 'string' && textsOf(survey.label).some(isClass)) return [asText, survey];
+  // The second survey has replaced the first one's table.
+  return [given, await surveyData(session, given, source)];
+}
+
 /** Fills in what a pipeline leaves open: the task, and the features with all that goes with them. */
-export async function completePipeline(session: Session, given: Pipeline, source: Source): Promise<Completed> {
-  const survey = await surveyData(session, given, source);
+export async function completePipeline(session: Session, open: Pipeline, source: Source): Promise<Completed> {
+  const [given, survey] = await withTextClasses(session, open, source, await surveyData(session, open, source));
   const { label } = survey;
   const guess = chooseTask(given, survey);
   const pipeline: Pipeline = { ...given, label: survey.labelSetting, ...(guess && { task: guess.task }) };

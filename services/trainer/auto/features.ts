@@ -1,5 +1,7 @@
 import { invalid } from '../../../shared/base/errors.ts';
+import { nameKey } from '../../../shared/model/frame/names.ts';
 import type { FieldType } from '../../../shared/model/frame/types.ts';
+import { declaredColumns } from '../../../shared/table/settings.ts';
 import { isLinear } from '../learners/index.ts';
 import type { Pipeline, TaskName } from '../pipeline/types.ts';
 import type { FeatureKind } from '../plan/terms.ts';
@@ -100,9 +102,12 @@ export function chooseFeatures(pipeline: Pipeline, survey: Survey, task: TaskNam
     linear: isLinear(pipeline.model.type),
     explained: explainedOf(label, task),
   };
+  const typed = declaredColumns(pipeline.data).flatMap(({ name, type }) => (type ? nameKey(name) : []));
+  const canDeclare = ({ name }: ColumnSummary): boolean =>
+    !pipeline.prepare && table.available.includes(name) && !typed.includes(nameKey(name));
   const choices = columns.map((column): [string, Choice] => [
     column.name,
-    chooseForColumn(column, { ...context, spelling: table.spellings[column.name] }),
+    chooseForColumn(column, { ...context, spelling: table.spellings[column.name], canDeclare: canDeclare(column) }),
   ]);
   if (!choices.some(([, choice]) => isUsed(choice))) useDoubtful(columns, choices, table.available);
   const used = columns.filter((_, at) => isUsed(choices[at][1]));

@@ -1,8 +1,8 @@
 // Numbers that the reader leaves as text.
-import { parseNumber, splitAmount } from '../../../shared/model/frame/number-text.ts';
+import { MARK_CLUES, markClues, parseNumber, splitAmount } from '../../../shared/model/frame/number-text.ts';
 import { percent } from '../../../shared/report/format.ts';
-import { identifier } from '../../../shared/table/index.ts';
-import { type Choice, type Derived, lettersOf } from './choice.ts';
+import { identifier, literal } from '../../../shared/table/index.ts';
+import { type Choice, type Derived, formatOf, lettersOf } from './choice.ts';
 import { namesAmount, namesCode, namesSerial } from './names.ts';
 import { type ColumnSummary, shareOf, textsOf } from './summary.ts';
 
@@ -13,7 +13,7 @@ const MAX_STRAY_SPELLINGS = 20;
 const MAX_UNITS = 5;
 const MOSTLY = 0.9;
 
-const MEASURE = /^\p{Sc}?-?(?!0\d)\d[\d.,]* ?(\p{L}[\p{L} /.]{0,11})$/u;
+const MEASURE = /^\p{Sc}?-?(?!0\d)(?<number>\.?\d[\d.,]*) ?(?<unit>\p{L}[\p{L} /.]{0,11})$/u;
 const CLOCK = /^\d{1,3}:[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[AP]M)?$/i;
 
 /** Under either decimal mark. */
@@ -49,23 +49,41 @@ function clockTimes(column: ColumnSummary): Choice | undefined {
   const name = identifier(column.name);
   const hours = `TRY_CAST(split_part(${name}, ':', 1) AS DOUBLE)`;
   const field = (at: number): string => `TRY_CAST(left(split_part(${name}, ':', ${at}), 2) AS DOUBLE)`;
-  const whole = textsOf(column).some((text) => /m$/i.test(text))
-    ? `CASE WHEN ${name} ILIKE '%pm' THEN ${hours} % 12 + 12 WHEN ${name} ILIKE '%am' THEN ${hours} % 12 ELSE ${hours} END`
-    : hours;
+  const whole = `CASE WHEN ${name} ILIKE '%pm' THEN ${hours} % 12 + 12 WHEN ${name} ILIKE '%am' THEN ${hours} % 12 ELSE ${hours} END`;
   const sql = `${whole} + ${field(2)} / 60 + coalesce(${field(3)}, 0) / 3600`;
-  return { kinds: [], derived: [{ suffix: 'hours', sql, kind: 'numeric' }], reason: 'a time, used as a number' };
+  const format = formatOf(column.name, `regexp_matches(${name}, ${literal(CLOCK.source)}, 'i')`, 'a time');
+  return {
+    kinds: [],
+    derived: [{ suffix: 'hours', sql, kind: 'numeric' }, format],
+    reason: 'a time, used as a number',
+  };
 }
 
-/** Such as "1,248 cc". The unit is a category too, so that the scorer warns of one that training never saw. */
+/** The decimal mark that most of the numbers prove, and the mark that is left for thousands. */
+function marksOf(numbers: string[]): [decimal: string, thousands: string] {
+  const proving = (clue: number): number => numbers.filter((number) => markClues(number) === clue).length;
+  return proving(MARK_CLUES.comma) > proving(MARK_CLUES.point) ? [',', '.'] : ['.', ','];
+}
+
+/**
+ * Such as "1,248 cc". The unit is a category too, and so is any value whose number cannot be read, so that the scorer
+ * warns of one that training never saw.
+ */
 function measures(column: ColumnSummary): Choice | undefined {
   if (shareOf(column, (text) => MEASURE.test(text)) < MOSTLY) return undefined;
-  const units = new Set(textsOf(column).flatMap((text) => MEASURE.exec(text)?.[1] ?? []));
+  const parts = textsOf(column).flatMap((text) => MEASURE.exec(text)?.groups ?? []);
+  const units = new Set(parts.map(({ unit }) => unit));
   if (units.size > MAX_UNITS) return undefined;
-  const decimalComma = textsOf(column).some((text) => /,(\d{1,2}|\d{4,})(?!\d)/.test(text));
-  const digits = `regexp_extract(${identifier(column.name)}, '-?[0-9][0-9.,]*')`;
-  const plain = decimalComma ? `replace(replace(${digits}, '.', ''), ',', '.')` : `replace(${digits}, ',', '')`;
-  const number: Derived = { suffix: 'number', sql: `TRY_CAST(${plain} AS DOUBLE)`, kind: 'numeric' };
-  const derived = [number, { ...lettersOf(column.name), suffix: 'unit' }];
+  const [decimal, thousands] = marksOf(parts.map(({ number }) => number));
+  const name = identifier(column.name);
+  const pattern = `^[^0-9.,-]*(-?([0-9]*|[1-9][0-9]{0,2}([${thousands}][0-9]{3})+)([${decimal}][0-9]+)?) ?\\pL[^0-9]*$`;
+  const digits = `replace(regexp_extract(${name}, ${literal(pattern)}, 1), '${thousands}', '')`;
+  const number = `TRY_CAST(${decimal === ',' ? `replace(${digits}, ',', '.')` : digits} AS DOUBLE)`;
+  const unit = `CASE WHEN ${number} IS NULL THEN ${name} ELSE ${lettersOf(column.name).sql} END`;
+  const derived: Derived[] = [
+    { suffix: 'number', sql: number, kind: 'numeric' },
+    { suffix: 'unit', sql: unit, kind: 'categorical' },
+  ];
   return { kinds: [], derived, reason: `a number with a unit (${[...units].join(', ')})` };
 }
 

@@ -8,7 +8,7 @@ import type { ColumnSummary } from './summary.ts';
 import type { Survey } from './survey.ts';
 
 /** `data.columns` with more types. A type that the user declared stands. */
-function withTypes(data: DataSettings, types: ReadonlyMap<string, FieldType>): DataSettings {
+export function withTypes(data: DataSettings, types: ReadonlyMap<string, FieldType>): DataSettings {
   const columns: DeclaredColumn[] = declaredColumns(data);
   let changed = false;
   for (const [name, type] of types) {
@@ -32,8 +32,8 @@ export function readingFor(
   const { data, prepare } = pipeline;
   const settings = { ...data };
   const hasStray = ({ name }: ColumnSummary): boolean =>
-    table.spellings[name]?.strayText || types.get(name) === 'double';
-  const strayLabel = taskOf(pipeline) === 'regression' && (label.type === 'string' || hasStray(label));
+    table.spellings[name]?.strayText || (types.get(name) ?? 'string') !== 'string';
+  const strayLabel = hasStray(label) || (taskOf(pipeline) === 'regression' && label.type === 'string');
   if (strayLabel || used.some(hasStray)) settings.strayText ??= 'missing';
   // `data.columns` describes the raw columns, and these are the result of `prepare`.
   if (prepare) return settings;

@@ -60,6 +60,8 @@ function manyValues(column: ColumnSummary): Choice {
 export function chooseForStrings(column: ColumnSummary): Choice {
   const { name, distinct, rows } = column;
   if (namesKey(name) && distinct === rows && rows > 2) return leftOut('an identifier (every row has its own value)');
+  if (isNearlyUnique(column) && shareOf(column, (text) => /^\{".*\}$/s.test(text)) >= MOSTLY && !hasWords(column))
+    return leftOut('nested records (take single values out of them in `prepare`)');
   const number = chooseForNumberText(column);
   if (number) return number;
   const choice = manyValues(column);

@@ -38,8 +38,10 @@ async function open(session: Session, pipeline: Pipeline, source: Source): Promi
   return openTable(session, source, settings, { prepare, where, columns, others: 'typed' });
 }
 
-/** `first` and `last` name a column by its place, for files without a header. */
-function labelIn({ available }: Table, { label, derive = {} }: Pipeline): string | undefined {
+/** `first` and `last` name a column by its place, for files without a header. After a "Y", the column "y" is `y_2`. */
+function labelIn({ available, fields }: Table, { label, derive = {} }: Pipeline): string | undefined {
+  const isField = (wanted?: string): boolean => fields.some(({ name }) => name === wanted);
+  if (label && available.includes(label) && !isField(label) && isField(`${label}_2`)) return `${label}_2`;
   if ([...available, ...Object.keys(derive)].some((name) => name.toLowerCase() === label)) return label;
   return label === 'first' ? available[0] : label === 'last' ? available.at(-1) : label;
 }
