@@ -39,7 +39,9 @@ describe('a pipeline without features', async () => {
       'battery: a percentage (10% is 0.1)',
       "rider's note: free text, used by its words and its length",
       'version: left out, the same in every row',
+      expect.stringMatching(/^Kept beside each prediction.*: Trip ID /),
     ]);
+    expect(trained.model.keep).toEqual(['Trip ID']);
     expect(trained.warnings).toContainEqual(expect.stringContaining('ask driver'));
     expect(trained.record.pipeline).toEqual(trained.choices.pipeline);
   });

@@ -7,6 +7,7 @@ import { checkPipeline } from '../pipeline/check.ts';
 import { namesFeatures, type Pipeline, taskOf } from '../pipeline/types.ts';
 import type { Choices } from '../run.ts';
 import { chooseFeatures } from './features.ts';
+import { chooseKey } from './key.ts';
 import { findLeaks } from './leaks.ts';
 import { looksLikeNumber } from './number-text.ts';
 import { readingFor, readsAlike, withTypes } from './reading.ts';
@@ -95,6 +96,9 @@ export async function completePipeline(session: Session, open: Pipeline, source:
     if ((by ?? time ?? testData) === undefined && test !== 0) pipeline.split = { stratify: true, ...given.split };
   }
   const chosen = chooseFeatures(pipeline, survey, task);
+  const key = given.keep ? undefined : chooseKey(survey, chosen.used);
+  if (key !== undefined)
+    chosen.decisions.push(`Kept beside each prediction, if callers send it: ${key} (--set 'keep=[]' changes this)`);
   const { exclude: _, ...featureSettings } = given.features;
   const derive = { ...given.derive, ...chosen.derive };
   // A smooth series follows its own dates closely, and that is no leak.
@@ -104,6 +108,7 @@ export async function completePipeline(session: Session, open: Pipeline, source:
       ...pipeline,
       data: readingFor(pipeline, survey, chosen),
       ...(Object.keys(derive).length > 0 && { derive }),
+      ...(key !== undefined && { keep: [key] }),
       features: { ...chosen.lists, ...featureSettings },
     }),
     decisions: [...decisions, ...chosen.decisions],
