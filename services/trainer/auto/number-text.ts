@@ -71,7 +71,9 @@ function marksOf(numbers: string[]): [decimal: string, thousands: string] {
  */
 function measures(column: ColumnSummary): Choice | undefined {
   if (shareOf(column, (text) => MEASURE.test(text)) < MOSTLY) return undefined;
-  const parts = textsOf(column).flatMap((text) => MEASURE.exec(text)?.groups ?? []);
+  const parts = textsOf(column)
+    .map((text) => MEASURE.exec(text)?.groups)
+    .filter((groups) => groups !== undefined);
   const units = new Set(parts.map(({ unit }) => unit));
   if (units.size > MAX_UNITS) return undefined;
   const [decimal, thousands] = marksOf(parts.map(({ number }) => number));

@@ -11,7 +11,7 @@ export async function keepStrayRows(
   bindings: readonly Binding[],
   conversions: readonly Conversion[],
   context: Context,
-  hasFaults: boolean,
+  hasFaults = false,
 ): Promise<Conversion[]> {
   const tolerant = conversions.flatMap(({ field, broken }, at) => {
     const setting = context.settings.strayText ?? (bindings[at].spelling?.strayText ? 'missing' : 'reject');
