@@ -35,7 +35,7 @@ async function finish(
   options: WaitOptions & Pick<SpecOptions, 'log' | 'logOmit'>,
 ): Promise<void> {
   const service = await client.settle(await changed, options);
-  if (options.log && service.status.serving) await noteLogGaps(client, options.logOmit);
+  if (options.log && options.wait) await noteLogGaps(client, options.logOmit);
   printResult(options, service, describeChange);
 }
 
