@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from sklearn import cluster, dummy, ensemble, linear_model, multiclass, neighbors, neural_network, svm, tree
+from sklearn import dummy, ensemble, linear_model, multiclass, neighbors, neural_network, svm, tree
 from sklearn.metrics.pairwise import laplacian_kernel
 
 X = np.random.RandomState(0).normal(size=(8, 2))
@@ -16,8 +16,6 @@ patched = linear_model.Ridge().fit(X, y)
 patched.predict = np.exp
 
 MODELS = {
-    "clusters": cluster.KMeans(2, n_init=1).fit(X),
-    "outliers": svm.OneClassSVM().fit(X),
     "unfitted": ensemble.RandomForestClassifier(),
     "patched": patched,
     "linear-targets": linear_model.LinearRegression().fit(X, TWO_TARGETS),

@@ -22,8 +22,6 @@ it.each([
 });
 
 it.each([
-  ['clusters', '(KMeans): it finds clusters'],
-  ['outliers', '(OneClassSVM): it finds outliers'],
   ['unfitted', 'before it was fitted'],
   ['patched', 'its predict was replaced'],
   ['linear-targets', 'several targets'],

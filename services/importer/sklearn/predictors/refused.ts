@@ -6,7 +6,7 @@ const because = (reason: string) => (): Unsupported => new Unsupported(reason);
 
 const REFUSALS: [refusal: () => Unsupported, classes: string[]][] = [
   [
-    because('it finds clusters, and only classifiers and regressors can be imported'),
+    because('it finds clusters, and of such models only k-means can be imported'),
     [
       'AffinityPropagation',
       'AgglomerativeClustering',
@@ -16,22 +16,20 @@ const REFUSALS: [refusal: () => Unsupported, classes: string[]][] = [
       'DBSCAN',
       'GaussianMixture',
       'HDBSCAN',
-      'KMeans',
       'MeanShift',
-      'MiniBatchKMeans',
       'OPTICS',
       'SpectralClustering',
     ],
   ],
   [
-    because('it finds outliers, and only classifiers and regressors can be imported'),
-    ['EllipticEnvelope', 'IsolationForest', 'LocalOutlierFactor', 'OneClassSVM', 'SGDOneClassSVM'],
+    because('it finds outliers, and of such models only IsolationForest and OneClassSVM can be imported'),
+    ['EllipticEnvelope', 'LocalOutlierFactor', 'SGDOneClassSVM'],
   ],
   [because('it finds similar rows, and predicts nothing'), ['NearestNeighbors']],
   [severalTargets, ['ClassifierChain', 'MultiOutputClassifier', 'MultiOutputRegressor', 'RegressorChain']],
 ];
 
-/** Well-known classes that do not give one prediction for a row, each refused with its reason. */
+/** Well-known classes that cannot be imported, each refused with its reason. */
 export const REFUSED: [name: string, Predictor][] = REFUSALS.flatMap(([refusal, names]) =>
   names.map((name): [string, Predictor] => [
     `sklearn.${name}`,

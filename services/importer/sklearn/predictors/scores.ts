@@ -8,6 +8,9 @@ import type { Plan } from '../plan.ts';
 
 /** Steps over a plan's columns that many predictors share. Each takes the names of columns and gives another. */
 
+/** What an outlier detector predicts for an outlier, and for any other row. */
+export const OUTLIER_CLASSES = [-1, 1];
+
 export function widthOf(plan: Plan, column: string): number {
   return sizeOf(plan.builder.column(column));
 }

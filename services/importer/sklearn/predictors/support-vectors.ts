@@ -4,7 +4,7 @@ import type { Data } from '../data.ts';
 import type { Estimator } from '../estimator.ts';
 import type { Plan, Predictor } from '../plan.ts';
 import { addPoint, readPoints } from './points.ts';
-import { largest, linear, link, regression, respond, sum } from './scores.ts';
+import { byDecision, largest, linear, link, OUTLIER_CLASSES, regression, respond, sum } from './scores.ts';
 
 /** LIBSVM keeps each pair's probability this far from 0 and 1. */
 const MIN_PAIR_PROBABILITY = 1e-7;
@@ -43,12 +43,17 @@ function addMargins(model: Estimator, data: Data, plan: Plan, marginsOver: (coun
   return plan.add({ type: 'kernel-machine', input, kernel, points, margins }, margins.length);
 }
 
-export const supportVectorRegressor: Predictor = (model, data, plan) => {
-  const margin = addMargins(model, data, plan, (count) => [
+function singleMargin(model: Estimator, data: Data, plan: Plan): string {
+  return addMargins(model, data, plan, (count) => [
     { runs: [{ start: 0, weights: model.matrix('_dual_coef_', 1, count)[0] }], intercept: model.number('_intercept_') },
   ]);
-  return regression(plan, margin);
-};
+}
+
+export const supportVectorRegressor: Predictor = (model, data, plan) =>
+  regression(plan, singleMargin(model, data, plan));
+
+export const oneClassMachine: Predictor = (model, data, plan) =>
+  byDecision(plan, OUTLIER_CLASSES, singleMargin(model, data, plan));
 
 /** The first of an attribute's names that the release uses. */
 const nameIn = (model: Estimator, ...keys: string[]): string => keys.find((key) => model.has(key)) ?? keys[0];

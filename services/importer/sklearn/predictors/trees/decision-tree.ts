@@ -54,7 +54,7 @@ function mix(seed: number): number {
 
 export interface TreeSettings {
   /** Gives what to store for a leaf from its value, or from its classes' probabilities. It may reuse either array. */
-  leaf?(value: number[]): readonly number[];
+  leaf?(value: number[], node: number): readonly number[];
   /** Where each of the tree's features lies in the stage's input. */
   features?: readonly number[];
   /** How many categories each feature has. */
@@ -100,7 +100,7 @@ export function addTree(list: TreeList, tree: Estimator, settings: TreeSettings 
       for (let at = 0; at < width; at++) value[at] = values[node * width + at];
       const total = (holdsCounts && sum(value)) || 1;
       for (let at = 0; at < width; at++) value[at] /= total;
-      for (const stored of settings.leaf?.(value) ?? value) leaves.push(stored);
+      for (const stored of settings.leaf?.(value, node) ?? value) leaves.push(stored);
     },
   };
   list.add(saved, nodes, settings.output);
