@@ -69,3 +69,43 @@ export function columnsOf(value: PyValue | undefined): PyValue[] | undefined {
   const axes = entry(managerOf(value), 'axes');
   return Array.isArray(axes) ? itemsOf(axes[0]) : undefined;
 }
+
+/** A Series, as one column without a name, or a DataFrame. */
+export interface Table {
+  index: PyValue[];
+  columns: { name?: PyValue; values: PyValue[] }[];
+}
+
+/** A frame's blocks, each as its array and the positions of the columns that are the array's rows. */
+function blocksOf(frame: PyObject): (PyValue | undefined)[][] {
+  const manager = entry(frame.state, '_mgr');
+  const calls = manager instanceof PyObject ? manager.args[0] : undefined;
+  if (Array.isArray(calls)) return calls.map((block) => (block instanceof PyObject ? block.args : []));
+  const blocks = entry(managerOf(frame), 'blocks');
+  return Array.isArray(blocks) ? blocks.map((block) => [entry(block, 'values'), entry(block, 'mgr_locs')]) : [];
+}
+
+/** Undefined for anything but a Series, or a DataFrame of NumPy arrays. */
+export function tableOf(value: PyValue): Table | undefined {
+  if (!(value instanceof PyObject)) return undefined;
+  const axes = entry(managerOf(value), 'axes');
+  const index = Array.isArray(axes) ? itemsOf(axes.at(-1)) : undefined;
+  if (!index) return undefined;
+  const names = columnsOf(value);
+  if (!names) {
+    const values = itemsOf(value);
+    return values?.length === index.length ? { index, columns: [{ values }] } : undefined;
+  }
+  const columns: Table['columns'] = names.map((name) => ({ name, values: [] }));
+  for (const [array, place] of blocksOf(value)) {
+    if (!(array instanceof NdArray)) return undefined;
+    const cells = array.values();
+    const [start, , step] = place instanceof PyObject ? place.args : [];
+    const positions = itemsOf(place);
+    for (let row = 0; row < Math.min(array.shape[0], columns.length); row++) {
+      const column = columns[Number(positions?.[row] ?? Number(start) + row * Number(step ?? 1))];
+      if (column) column.values = cells.slice(row * index.length, (row + 1) * index.length);
+    }
+  }
+  return columns.every(({ values }) => values.length === index.length) ? { index, columns } : undefined;
+}

@@ -1,9 +1,14 @@
 import { ForesailError } from '../../../shared/base/errors.ts';
+import type { PyName } from '../pickle/values.ts';
 import { Unsupported, unsupportedModel } from '../problems.ts';
 import type { Estimator } from './estimator.ts';
 import type { Classes } from './plan.ts';
 
-const LIBRARIES = ['sklearn', 'imblearn', 'xgboost', 'lightgbm', 'catboost'];
+const LIBRARIES = ['sklearn', 'imblearn', 'xgboost', 'lightgbm', 'catboost', 'category_encoders'];
+
+export function isLibraryClass({ module }: PyName): boolean {
+  return LIBRARIES.includes(module.split('.')[0]);
+}
 
 /** The way out for a step that cannot be translated. */
 export function replaceAdvice({ path }: Estimator): string {
@@ -16,7 +21,7 @@ export function unknownClass(estimator: Estimator, { transformers, predictors }:
   if (Object.hasOwn(transformers, kind))
     return new Unsupported('it only transforms features. Join it to its model with an import file');
   if (Object.hasOwn(predictors, kind)) return new Unsupported('it is used to transform features');
-  const problem = LIBRARIES.includes(kind.split('.')[0])
+  const problem = isLibraryClass(type)
     ? 'this class is not supported'
     : `${type.path} is Python code from outside scikit-learn, which is never run`;
   return new Unsupported(path ? `${problem}. ${replaceAdvice(estimator)}` : problem);

@@ -64,7 +64,9 @@ export function encode(plan: Plan, feature: Feature, { categories, values, unkno
 
   const asLabel = (value: Scalar): string | number => (isText ? categoryText(value) : Number(value));
   const results = new Map([...table].map(([category, value]) => [asLabel(category), value]));
-  let missing = refusesNaN ? undefined : (values[categories.findIndex(isNaNLike)] ?? unknown);
+  const [none, nan] = [categories.indexOf(null), categories.findIndex(isNaNLike)];
+  // Where training had None and no NaN, that is how this column spells a missing value.
+  let missing = refusesNaN ? undefined : (values[nan] ?? values[none] ?? unknown);
   if (fill) {
     const filled =
       table.get(fill.value) ??
@@ -75,7 +77,7 @@ export function encode(plan: Plan, feature: Feature, { categories, values, unkno
     else results.set(asLabel(fill.missing), filled);
   }
   results.delete(Number.NaN);
-  if (categories.includes(null)) {
+  if (none >= 0 && (nan >= 0 || fill)) {
     builder.warnings.push(
       `"${origin ?? input}" had None among its categories. A null is taken as NaN, which scikit-learn tells from None.`,
     );

@@ -1,7 +1,8 @@
 import { call, constant } from '../../../../shared/model/expressions/tree.ts';
 import type { Scalar } from '../../../../shared/model/frame/types.ts';
 import { describeValue } from '../../pickle/attributes.ts';
-import { PyName } from '../../pickle/values.ts';
+import { DType } from '../../pickle/dtype.ts';
+import { PyName, type PyValue } from '../../pickle/values.ts';
 import { Unsupported } from '../../problems.ts';
 import { type Data, type Feature, join, pick } from '../data.ts';
 import { type Estimator, isScalar } from '../estimator.ts';
@@ -67,8 +68,15 @@ export function withIndicators(imputer: Estimator, given: Data, imputed: Data, p
   return join([imputed, indicators(imputer.member('indicator_'), given, plan, samples)]);
 }
 
+/** From 1.8 on, the values are first rounded to the type of the training data. */
+function fillValues(imputer: Estimator): PyValue[] {
+  const [statistics, dtype] = [imputer.list('statistics_'), imputer.get('_fill_dtype')];
+  const rounds = dtype instanceof DType && dtype.name === 'float32';
+  return rounds ? statistics.map((value) => Math.fround(Number(value))) : statistics;
+}
+
 export const simpleImputer: Transformer = (imputer, given, plan) => {
-  const statistics = imputer.list('statistics_');
+  const statistics = fillValues(imputer);
   const data = plan.fitted(given, { size: statistics.length });
   // The old Imputer spelt NaN as text.
   const missing =
