@@ -83,9 +83,9 @@ async function convertIn(
     if (kind === 'mlflow' || kind === 'import-file') throw damaged(place, `it names ${name} as its model`);
     if (kind === 'spark') return translateSteps(await sparkSteps(await SavedStage.open(session, file, name)), settings);
     const bytes = await readWhole(file, name);
-    if (kind === 'python')
-      return noteSiblings(file, await convertPython(name, await loadPython(name, bytes, maxBytes), settings));
-    return convertBooster(readBooster(kind, name, bytes, settings), settings);
+    if (kind !== 'python') return convertBooster(readBooster(kind, name, bytes, settings), settings);
+    const saved = await loadPython(name, bytes, maxBytes);
+    return noteSiblings(file, saved, await convertPython(name, saved, settings));
   };
   return format === 'mlflow' ? convertMlflow(path, place, options, convertFile) : convertFile(path, place, options);
 }

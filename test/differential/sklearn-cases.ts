@@ -53,12 +53,21 @@ export async function cachedCases(environment: string, script: string): Promise<
   return folder;
 }
 
+async function expectAgreement(environment: string, script: string): Promise<void> {
+  const { counts, failures } = await checkCases(await cachedCases(environment, script));
+  console.log(script, environment, counts);
+  expect(failures).toEqual([]);
+  expect(counts.cases).toBeGreaterThan(0);
+}
+
+/** Defines a test of a script that needs an environment of its own. */
+export function agreesIn(environment: string, script: string): void {
+  it(`agrees with ${environment} on every row of ${script}`, () => expectAgreement(environment, script));
+}
+
 /** Defines a test for each release. Choose one with `-t 'scikit-learn 1.6 '`. */
 export function agreesInEveryRelease(script: string, releases = Object.keys(RELEASES)): void {
-  it.each(releases)(`agrees with scikit-learn %s on every row of ${script}`, async (release) => {
-    const { counts, failures } = await checkCases(await cachedCases(RELEASES[release], script));
-    console.log(script, release, counts);
-    expect(failures).toEqual([]);
-    expect(counts.cases).toBeGreaterThan(0);
-  });
+  it.each(releases)(`agrees with scikit-learn %s on every row of ${script}`, (release) =>
+    expectAgreement(RELEASES[release], script),
+  );
 }

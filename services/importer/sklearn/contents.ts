@@ -58,6 +58,29 @@ export function isPredictor(estimator: Estimator): boolean {
   return last !== undefined && isPredictor(last);
 }
 
+/** Classes that work without having been fitted, or that keep what they learned in their members. */
+const STATELESS = /Binarizer|Function|Normalizer|Pipeline|Union|Vectorizer|Tfidf|SelectFromModel|Frozen|FixedThreshold/;
+
+/** Whether a value is a scikit-learn estimator that was never fitted, and so cannot have had a part in the prediction. */
+export function isUnfitted(place: string, value: PyValue): boolean {
+  if (!(value instanceof PyObject)) return false;
+  const { kind, entries } = new Estimator(place, value);
+  const isKnown = Object.hasOwn(CLASSES.transformers, kind) || Object.hasOwn(CLASSES.predictors, kind);
+  if (!isKnown || !kind.startsWith('sklearn.') || STATELESS.test(kind)) return false;
+  return ![...entries.keys()].some((key) => typeof key === 'string' && key.endsWith('_'));
+}
+
+/** The values, and everything that they hold at any depth, short of arrays. */
+export function heldBy(values: readonly PyValue[]): Set<PyValue> {
+  const held = new Set(values);
+  for (const value of held) {
+    const inner =
+      value instanceof PyObject ? [value.state] : Array.isArray(value) || value instanceof Map ? value.values() : [];
+    for (const child of inner) if (typeof child === 'object') held.add(child);
+  }
+  return held;
+}
+
 /** What `key` leads to, through dicts, lists and the attributes of objects. */
 export function valueAt(place: string, saved: PyValue, key: string): PyValue {
   let value = saved;

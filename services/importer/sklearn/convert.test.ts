@@ -55,10 +55,30 @@ describe('a file', () => {
 
   const lambda = new PyObject(new PyName('cloudpickle.cloudpickle', '_make_function'));
   it.each([
-    ['a scaler beside the model', dict({ model: sum(), scaler: halver() }), /key: "scaler"}\n.*key: "model"}/],
-    ['encoders in an inner dict', [sum(), dict({ city: saved('LabelEncoder', {}) })], /1\.city \(LabelEncoder\)/],
+    ['a scaler beside the model', dict({ model: sum(), scaler: halver() }), /key: scaler }\n.*key: model }/],
+    [
+      'encoders in an inner dict',
+      [sum(), dict({ city: saved('LabelEncoder', { classes_: ['x'] }) })],
+      /1\.city \(LabelEncoder\)/,
+    ],
     ["the user's function beside the model", dict({ model: sum(), clean: lambda }), /holds model .*, clean/],
     ['two models', [sum(), sum()], /does not say how they were used/],
+    [
+      'encoders that are named after columns',
+      dict({
+        model: sum(['Country', 'b']),
+        y_scaler: halver(),
+        le_country: saved('LabelEncoder', { classes_: ['x'] }),
+      }),
+      /key: le_country, columns: \[ Country \] }\n.*key: model }\n.*target: model.pkl, key: y_scaler }$/,
+    ],
+    [
+      "a model inside the user's class",
+      saved('Wrapper', { model: sum(), scale: halver() }, '__main__'),
+      /inside a __main__.Wrapper.*\n.*\n.*key: scale }\n.*key: model }$/,
+    ],
+    ['clusters that take no new rows', saved('DBSCAN', {}), /it finds clusters/],
+    ['outliers by density', saved('LocalOutlierFactor', {}), /it finds outliers/],
     ['no model', ['a', 'b'], /holds a list, and no model/],
     ['a step of no features', pipeline({ a: saved('MaxAbsScaler', { scale_: [] }), model: sum() }), /no features/],
     ['a scaler alone', halver(), /only transforms features/],
@@ -95,6 +115,7 @@ describe('an import file', () => {
     named: sum(['a', 'b']),
     nameless: sum(),
     other: halver(['a', 'c']),
+    second: halver(['b', 'd']),
     own: pipeline({ own, m: sum() }),
   };
   const transformers_ = [
@@ -119,6 +140,11 @@ describe('an import file', () => {
 
   it("takes a ColumnTransformer's result in order, whatever names were put on it", async () => {
     expect(score(await join({ python: 'swap' }, { python: 'named' }), { a: 1, b: 2 })).toEqual([12]);
+  });
+
+  it('gives a second step its own columns, though they are as many as the first one made', async () => {
+    const parts = [{ python: 'other' }, { python: 'second' }, { python: 'named' }];
+    expect(score(await join(...parts), { a: 4, c: 0, b: 6, d: 0 })).toEqual([32]);
   });
 
   it('scales some columns and leaves the others', async () => {

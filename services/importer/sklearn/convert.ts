@@ -2,11 +2,13 @@ import { basename } from 'node:path';
 import { type ForesailError, invalid } from '../../../shared/base/errors.ts';
 import type { Conversion } from '../conversion.ts';
 import { describeValue } from '../pickle/attributes.ts';
-import { PyObject, type PyValue } from '../pickle/values.ts';
+import { classOf, PyObject, type PyValue } from '../pickle/values.ts';
 import { pipelineSteps } from './composition/pipeline.ts';
-import { type Entry, entriesOf, estimatorIn, isPredictor, isStep, savedNames } from './contents.ts';
+import { type Entry, entriesOf, estimatorIn, heldBy, isPredictor, isStep, isUnfitted, savedNames } from './contents.ts';
 import { draftModel, type PythonSettings } from './draft.ts';
 import { Estimator } from './estimator.ts';
+import { isLibraryClass } from './refusals.ts';
+import { SUGGESTION_ADVICE, suggestImportFile } from './suggestion.ts';
 
 /** A model cannot take what these are given, so one that is saved beside a model must come before it. */
 const VECTORIZERS = /^sklearn\.(Dict|Count|Tfidf)Vectorizer$/;
@@ -16,22 +18,40 @@ const SETTING_KEY = /thresh|cut_?off|(^|\.)((x|y|feature|scaler)_)?(means?|stds?
 
 const MAX_LISTED = 12;
 
-function severalSteps(place: string, steps: readonly Entry[], models: readonly Entry[]): ForesailError {
+function suggestion(place: string, entries: readonly Entry[]): string | undefined {
+  return suggestImportFile(entries.map((entry) => ({ ...entry, file: basename(place) })));
+}
+
+function severalSteps(place: string, steps: readonly Entry[], data: readonly Entry[]): ForesailError {
   const listed = steps
     .slice(0, MAX_LISTED)
-    .map(({ key, value }) => `${key} (${describeValue(value).split('.').at(-1)})`);
-  const example = [...steps.filter((step) => !models.includes(step)).slice(0, MAX_LISTED), ...models.slice(0, 1)];
-  const parts = example.map(({ key }) => `\n    - {python: ${basename(place)}, key: ${JSON.stringify(key)}}`);
+    .map(({ key, value }) => `${key} (${describeValue(value).split('.').at(-1)})`)
+    .join(', ');
+  const parts = suggestion(place, [...steps, ...data]);
+  if (!parts) return invalid('no_model', `${place} holds ${listed}, and no model that can be imported.`);
   return invalid(
     'several_models',
-    `${place} holds ${listed.join(', ')}, and does not say how they were used together. Say so in an import file, in ` +
-      `order. Give "columns" to a part that takes only some, and write "target" for "python" if it encoded the label:\n  parts:${parts.join('')}`,
+    `${place} holds ${listed}, and does not say how they were used together. ${SUGGESTION_ADVICE}${parts}`,
+  );
+}
+
+/** Refuses an object of the user's own class that holds a model, and shows how to import what it holds. */
+function checkNotWrapper(place: string, { key, value }: Entry): void {
+  if (!(value instanceof PyObject) || isLibraryClass(classOf(value))) return;
+  const held = entriesOf(value.state).map((entry) => ({ ...entry, key: key ? `${key}.${entry.key}` : entry.key }));
+  const parts = suggestion(place, held);
+  if (!parts) return;
+  throw invalid(
+    'unsupported_model',
+    `${place} holds its model inside ${describeValue(value)}, whose Python code is never run. An import file can ` +
+      `join what it holds. ${SUGGESTION_ADVICE}${parts}`,
   );
 }
 
 /** The one model among a file's entries, after the vectorizer that was saved with it, if any. */
 function stepsIn(place: string, saved: PyValue, entries: readonly Entry[]): { model: Estimator; first?: Estimator } {
   const all = entries.filter(({ value }) => isStep(value));
+  if (all.length === 1) checkNotWrapper(place, all[0]);
   if (all.length <= 1) return { model: estimatorIn(place, all[0]?.value ?? saved) };
   const models = all.filter(({ value }) => value instanceof PyObject && isPredictor(new Estimator(place, value)));
   const inner = models.flatMap(({ value }) => {
@@ -40,12 +60,22 @@ function stepsIn(place: string, saved: PyValue, entries: readonly Entry[]): { mo
       ? pipelineSteps(model).map((step) => step.value)
       : model.get('best_estimator_');
   });
-  const steps = all.filter(({ value }) => !inner.includes(value));
+  const held = heldBy(models.map(({ value }) => value));
+  const steps = all.filter(
+    (entry) =>
+      !inner.includes(entry.value) &&
+      !isUnfitted(place, entry.value) &&
+      (models.includes(entry) || !held.has(entry.value)),
+  );
   const [model, ...otherModels] = models.filter((entry) => steps.includes(entry));
   const others = steps.filter((step) => step !== model).map(({ value }) => value);
   const first = others[0] instanceof PyObject ? new Estimator(place, others[0]) : undefined;
   if (!model || otherModels.length > 0 || others.length > (VECTORIZERS.test(first?.kind ?? '') ? 1 : 0))
-    throw severalSteps(place, steps, models);
+    throw severalSteps(
+      place,
+      steps.length > 0 ? steps : all,
+      entries.filter(({ value }) => !isStep(value)),
+    );
   return { model: estimatorIn(place, model.value), first };
 }
 

@@ -29,6 +29,8 @@ export interface Data {
   features: Feature[];
   /** Set where steps choose their columns by name. A name that it lacks becomes an input of the model. */
   frame?: ReadonlyMap<string, Feature>;
+  /** Names that `frame` lacks are other columns, even if there are as many of them as of `features`. */
+  exactNames?: boolean;
   /** scikit-learn would hold it as a SciPy matrix, in which zeros are absent. */
   sparse?: boolean;
   /** scikit-learn would hold it as float32. */

@@ -77,12 +77,14 @@ function reorders(step: Estimator): boolean {
     : step.kind === 'sklearn.ColumnTransformer';
 }
 
-/** Gives the columns that the part made. */
-function transform(plan: Plan, frame: Frame, part: SavedPart): string[] {
+/** Gives the columns that the part made. It `follows` if it is not the first. */
+function transform(plan: Plan, frame: Frame, part: SavedPart, follows: boolean): string[] {
   const steps = byColumn(part)?.filter(([name]) => part.columns?.includes(name) ?? true);
   if (!steps) {
     const estimator = soleEstimator(part);
-    const result = withReplacements(plan, part, () => plan.transform(estimator, frame.data(part.columns)));
+    // After an encoder of two columns, a scaler of two other names takes those, and not the encoder's result.
+    const data = { ...frame.data(part.columns), exactNames: follows };
+    const result = withReplacements(plan, part, () => plan.transform(estimator, data));
     frame.update(result, reorders(estimator));
     return result.features.map(({ column }) => column);
   }
@@ -140,7 +142,7 @@ export function convertJoined({ features, model, target }: Joined, settings: Pyt
     const frame = new Frame(input);
     const made = new Map<string, string[]>();
     for (const part of features) {
-      if ('place' in part) made.set(part.place, transform(plan, frame, part));
+      if ('place' in part) made.set(part.place, transform(plan, frame, part, made.size > 0));
       else {
         frame.derive(plan, part.derive);
         const columns = part.derive.map(({ name }) => frame.named.get(name)?.column ?? '');

@@ -110,7 +110,7 @@ export class Plan {
     const { features, frame, sparse, float32 } = data;
     if (size === 0) throw misfit('It was fitted on no features.');
     if (frame?.size === 0 && features.length === 0 && (size !== undefined || shape.text)) throw new Reshape(shape);
-    if (frame && names && !isRenaming(names, features, frame)) {
+    if (frame && names && (data.exactNames || !isRenaming(names, features, frame))) {
       return { features: names.map((name) => frame.get(name) ?? inputFeature(name)), sparse, float32 };
     }
     if (size !== undefined && size !== features.length) {

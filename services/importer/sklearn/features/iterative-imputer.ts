@@ -34,13 +34,11 @@ export const iterativeImputer: Transformer = (imputer, given, plan) => {
   const size = initial.list('statistics_').length;
   const data = plan.fitted(given, { size });
   const gaps = mapFeatures(plan, data, size, 'keep', elementwise('isnan')).features;
-  const features = plan
-    .transform(initial, data)
-    .features.map((feature) => ({
-      column: plan.scalar(feature, 'double'),
-      name: feature.name,
-      origin: feature.origin,
-    }));
+  const features = plan.transform(initial, data).features.map((feature) => ({
+    column: plan.scalar(feature, 'double'),
+    name: feature.name,
+    origin: feature.origin,
+  }));
   if (features.length < size) throw new Unsupported('one of its columns was empty');
 
   const number = (column: string) => ({ type: 'double', column }) as const;
