@@ -4,7 +4,7 @@ import { listAll } from '../../shared/store/index.ts';
 import { lineBundle } from '../support/line-models.ts';
 import { startCaller, underLoad } from './support/callers.ts';
 import { withBlobs, withCatalog } from './support/platform.ts';
-import { hasEvent, reaches, resource, SMALL_POD, scorersOf, serving } from './support/services.ts';
+import { hasEvent, reaches, resource, SMALL_POD, serving } from './support/services.ts';
 import { apply, eventually, get, kubectl, NAMESPACE, secretValue } from './support/tools.ts';
 
 const auto = { stepSeconds: 3, minRequests: 30, maxLatencyRatio: 1000 };
@@ -43,7 +43,10 @@ test('a bad canary stops at its first step and a good one promotes itself; no re
   });
 
   await kubectl('delete', 'scoringservice/guarded', '--cascade=foreground');
-  await eventually(async () => expect(await scorersOf('guarded')).toEqual([]));
+  // A pod that is still terminating has yet to write its lines.
+  await eventually(async () =>
+    expect((await get('pods', '--selector=foresail.dev/service=guarded')).items).toEqual([]),
+  );
   const logged = {};
   await withBlobs('az://foresail', async (store) => {
     for await (const { key: file } of listAll(store, 'predictions/guarded/')) {
