@@ -78,7 +78,7 @@ function measures(column: ColumnSummary): Choice | undefined {
   if (units.size > MAX_UNITS) return undefined;
   const [decimal, thousands] = marksOf(parts.map(({ number }) => number));
   const name = identifier(column.name);
-  const pattern = `^[^0-9.,-]*(-?([0-9]*|[1-9][0-9]{0,2}([${thousands}][0-9]{3})+)([${decimal}][0-9]+)?) ?\\pL[^0-9]*$`;
+  const pattern = `^[^0-9.,-]*(-?(([0-9]+|[1-9][0-9]{0,2}([${thousands}][0-9]{3})+)([${decimal}][0-9]+)?|[${decimal}][0-9]+)) ?\\pL[^0-9]*$`;
   const digits = `replace(regexp_extract(${name}, ${literal(pattern)}, 1), '${thousands}', '')`;
   const number = `TRY_CAST(${decimal === ',' ? `replace(${digits}, ',', '.')` : digits} AS DOUBLE)`;
   const unit = `CASE WHEN ${number} IS NULL THEN ${name} ELSE ${lettersOf(column.name).sql} END`;

@@ -37,6 +37,7 @@ it.each([
   ['created_at', 1_609_504_000, '1609504000', 20_210_101, 110],
   ['closed', '3/15/2019', '2019-03-15', 'pending', 110],
   ['mass', '0.5 kg', '.5 kg', '0,5 kg', 5],
+  ['mass', '5 kg', '5kg', 'not-weighed', 50],
 ])('%s is read in another spelling, or warned of', async (name, usual, same, unreadable, expected) => {
   const score = await scorerOf(name);
   expect(Math.abs(score(usual).prediction - expected)).toBeLessThan(12);
