@@ -63,7 +63,10 @@ export async function candidateOf(pipeline: Pipeline, finished: FinishedJob, run
     );
     const attachments = { profile: buildProfile(model, trained, model.score(trained)) };
     const info = infoOf({ pipeline, plan, task }, specOf(pipeline, plan, chosen));
-    return { sample, bundle: sealBundle({ ...draft, info, attachments, means: featureMeans({ ...draft, info }, () => [trained]) }) };
+    return {
+      sample,
+      bundle: sealBundle({ ...draft, info, attachments, means: featureMeans({ ...draft, info }, () => [trained]) }),
+    };
   });
   const verification = await run.step('verify', "Checking predictions against Spark's", () =>
     verifySample(openBundle(bundle).model, sample),
