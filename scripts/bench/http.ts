@@ -1,5 +1,6 @@
 // Servers on one core and wrk on the other, one row to a request over 32 connections.
 import type { Prediction } from '../../shared/model/pipeline/types.ts';
+import type { ScorerSettings } from '../../shared/runtime/scorer-settings.ts';
 import { type BenchModel, boostedFolder, boostedTaxi, workloadForest } from './models.ts';
 import { KEY, type Server, startBare, startMlflow, startMlserver, startScorer } from './servers.ts';
 import { type Finding, figure, median, requireAgreement, takeTurns } from './tools.ts';
@@ -40,8 +41,12 @@ function answers<Answer>({ server, path, bodies }: Contender): Promise<Answer[]>
   return Promise.all(bodies.slice(0, CHECKED_ROWS).map(ask));
 }
 
-async function ours({ name, rows }: BenchModel, drift: 'on' | 'off' = 'on'): Promise<Contender> {
-  return { server: await startScorer({ model: name, drift }), path: '/score', bodies: rows.map((row) => [row]) };
+async function ours({ name, rows }: BenchModel, settings: ScorerSettings = {}): Promise<Contender> {
+  return {
+    server: await startScorer({ model: name, drift: 'on', ...settings }),
+    path: '/score',
+    bodies: rows.map((row) => [row]),
+  };
 }
 
 async function besidePythonServers(): Promise<Finding> {
@@ -126,10 +131,15 @@ async function besideBareNode(model: BenchModel): Promise<Finding[]> {
 }
 
 /** The two scorers run at the same time and share a core evenly: the cost is smaller than the noise between turns. */
-async function costOfDrift(model: BenchModel): Promise<Finding> {
+async function costOf(
+  what: string,
+  most: number,
+  model: BenchModel,
+  settings: Record<'on' | 'off', ScorerSettings>,
+): Promise<Finding> {
   const costs: number[] = [];
   for (let pair = 0; pair < 3; pair++) {
-    const contenders = { on: await ours(model), off: await ours(model, 'off') };
+    const contenders = { on: await ours(model, settings.on), off: await ours(model, settings.off) };
     const both = (): Promise<Load[]> =>
       Promise.all(Object.values(contenders).map(({ server, path, bodies }) => wrk(server.url + path, bodies, 5)));
     await both();
@@ -139,12 +149,12 @@ async function costOfDrift(model: BenchModel): Promise<Finding> {
   }
   const result = `${median(costs).toFixed(1)}% of throughput (three pairs: ${costs.map((cost) => cost.toFixed(1)).join(', ')})`;
   return {
-    work: 'Cost of drift counts, workload forest',
+    work: `Cost of ${what}, workload forest`,
     ours: '',
-    beside: 'Counts off',
+    beside: 'The same without',
     result,
-    target: 'at most 5%',
-    met: median(costs) <= 5,
+    target: `at most ${most}%`,
+    met: median(costs) <= most,
   };
 }
 
@@ -194,8 +204,13 @@ export async function scorer(): Promise<Finding[]> {
   const model = await workloadForest();
   return [
     ...(await besideBareNode(model)),
-    await costOfDrift(model),
+    await costOf('drift counts', 5, model, { on: {}, off: { drift: 'off' } }),
     await besideLargeBatches(model),
     await onTwoCores(model),
   ];
+}
+
+export async function log(): Promise<Finding[]> {
+  const on = { service: 'bench', logPercent: 100, logFlushSeconds: 2 };
+  return [await costOf('the prediction log', 10, await workloadForest(), { on, off: {} })];
 }

@@ -4,7 +4,7 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { batch } from './batch.ts';
 import { fit } from './fit.ts';
 import { growth } from './growth.ts';
-import { http, scorer } from './http.ts';
+import { http, log, scorer } from './http.ts';
 import { kernel } from './kernel.ts';
 import { prepare } from './prepare.ts';
 import { tables } from './tables.ts';
@@ -14,6 +14,7 @@ const SECTIONS: Record<string, () => Promise<Finding[]>> = {
   kernel,
   http,
   scorer,
+  log,
   batch,
   fit,
   tables,
