@@ -100,7 +100,7 @@ describe('the console of foresail demo --keep', () => {
     await screenshot(page, 'console-services');
     await byKeyboard(page, 'demo');
     await shows(page, /1,048[\s\S]*Stability index[\s\S]*peakLoadLag730/);
-    const sent = page.waitForRequest(/\/score$/);
+    const sent = page.waitForRequest(/\/explain$/);
     await byKeyboard(page, 'Score');
     const headers = { authorization: `Bearer ${demo.info.key}`, 'content-type': 'application/json' };
     const direct = await (

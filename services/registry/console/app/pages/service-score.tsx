@@ -56,7 +56,10 @@ function Form({ name, report: { inputs, example } }: { name: string; report: Inp
     );
     // A model that cannot be explained still scores.
     api<Answer>(path`services/${name}/explain`, [row])
-      .catch(() => api<Answer>(path`services/${name}/score`, [row]))
+      .catch((error: ApiError) => {
+        if (error.details.length > 0) throw error;
+        return api<Answer>(path`services/${name}/score`, [row]);
+      })
       .then(
         (answer) => setOutcome({ answer }),
         (error: ApiError) => setOutcome({ error }),
