@@ -70,7 +70,7 @@ it("gives the answer that the README's quick start shows", async () => {
   for (const name of ['pipeline.yaml', 'trips.csv']) cpSync(join(root, 'examples/quickstart', name), join(cwd, name));
   expect(codeBlocks('README.md', 'yaml')).toEqual([readFileSync(join(cwd, 'pipeline.yaml'), 'utf8')]);
 
-  const [train, predict, serve] = calls('README.md', 'foresail');
+  const [train, predict, serve] = calls('README.md', 'foresail').slice(-3);
   await runJson(train, { cwd });
   expect((await runJson(predict, { cwd })).rows).toMatchObject({ out: 500, rejected: 0 });
   const scorer = await startServer([...serve, '--port', '0'], { cwd, env: { FORESAIL_KEYS: 'my-key' } });
