@@ -1,7 +1,9 @@
 // A first model from one command, beside CatBoost and LightGBM at their defaults, on the same splits.
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { TrainResult } from '../../services/trainer/index.ts';
+import { sum } from '../../shared/base/sum.ts';
 import { type Finding, figure, foresail, kept, peer, referenceData, timeFinding } from './tools.ts';
 
 /** Both sides are told the label, the task and what to `exclude`. The rest prepares the table for the peers alone. */
@@ -36,8 +38,6 @@ interface Fit {
 }
 
 type Fits = Record<'ours' | 'CatBoost' | 'LightGBM', Fit>;
-
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
 async function fitSplit(name: string, table: Table, seed: number): Promise<Fits> {
   const folder = await kept(`table-${name}-${seed}`, (path) =>

@@ -1,4 +1,4 @@
-import { sum } from '../../shared/model/metrics/confusion.ts';
+import { sum } from '../../shared/base/sum.ts';
 import type { Findings, LearningCurve, OverTime } from '../../shared/model/metrics/run-report.ts';
 import type { CalibrationBin } from '../../shared/model/metrics/types.ts';
 import { classTable, classText, type TextTable, thresholdTable, verdictsOf } from '../../shared/report/findings.ts';

@@ -1,4 +1,4 @@
-import { sum } from '../../shared/model/metrics/confusion.ts';
+import { sum } from '../../shared/base/sum.ts';
 import type { Comparison } from '../../shared/report/comparison.ts';
 import {
   type ColumnProfile,

@@ -1,5 +1,5 @@
 import { invalid } from '../../../shared/base/errors.ts';
-import { sum } from '../../../shared/model/metrics/confusion.ts';
+import { sum } from '../../../shared/base/sum.ts';
 import { type Evaluation, evaluate, type Outcomes, type Target } from '../../../shared/model/metrics/index.ts';
 import { logLossOf } from '../../../shared/model/metrics/probabilities.ts';
 import type { Baseline } from '../../../shared/model/metrics/run-report.ts';

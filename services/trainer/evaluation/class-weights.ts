@@ -1,5 +1,5 @@
 import { invalid, quoteValue } from '../../../shared/base/errors.ts';
-import { sum } from '../../../shared/model/metrics/confusion.ts';
+import { sum } from '../../../shared/base/sum.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { findClass } from '../data/labels.ts';
 import { pickNumbers, type RowList } from '../data/rows.ts';

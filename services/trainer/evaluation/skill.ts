@@ -1,5 +1,5 @@
 // Whether a model has learnt anything, and whether what it learnt holds on the test rows.
-import { sum } from '../../../shared/model/metrics/confusion.ts';
+import { sum } from '../../../shared/base/sum.ts';
 import { type MetricName, type Metrics, smallerIsBetter } from '../../../shared/model/metrics/index.ts';
 import type { Baseline, Residuals, RunReport } from '../../../shared/model/metrics/run-report.ts';
 

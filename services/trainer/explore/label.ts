@@ -1,5 +1,5 @@
 // How each column bears on the label, measured in one way for numbers and categories so that they can be ranked.
-import { sum } from '../../../shared/model/metrics/confusion.ts';
+import { sum } from '../../../shared/base/sum.ts';
 import { type ColumnProfile, isTime, type LabelProfile, type Relation } from '../../../shared/report/data-profile.ts';
 import { literal } from '../../../shared/table/index.ts';
 import { isAmount } from './choose.ts';

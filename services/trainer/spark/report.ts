@@ -1,4 +1,4 @@
-import { sum } from '../../../shared/model/metrics/confusion.ts';
+import { sum } from '../../../shared/base/sum.ts';
 import { type Evaluation, evaluate, type Outcomes, type Target } from '../../../shared/model/metrics/index.ts';
 import type { Residuals, RunReport } from '../../../shared/model/metrics/run-report.ts';
 import { deriveFeatures } from '../data/derive.ts';

@@ -1,3 +1,4 @@
+import { sum } from '../../base/sum.ts';
 import { type BinnedCounts, type ModelRole, type ModelStats, mergeStats, type ScorerStats } from './stats.ts';
 
 export interface ColumnDrift {
@@ -34,8 +35,6 @@ export const PSI_LEAST_ROWS = 100;
 
 /** Stands in for an empty bin's share, which would make the index infinite. */
 const PSI_LEAST_SHARE = 1e-4;
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 export function populationStabilityIndex({ counts, expected }: BinnedCounts): number | null {
   const rows = sum(counts);

@@ -1,4 +1,5 @@
-import { classMetrics, overallMetrics, sum } from './confusion.ts';
+import { sum } from '../../base/sum.ts';
+import { classMetrics, overallMetrics } from './confusion.ts';
 import { Calibration, logLossOf } from './probabilities.ts';
 import { rank, ScoreList } from './ranking.ts';
 import type { ClassificationTarget, Evaluator, Metrics } from './types.ts';

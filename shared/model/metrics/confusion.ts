@@ -1,8 +1,8 @@
 // What follows from a confusion matrix, which holds weighted counts as `[actual][predicted]`.
+import { sum } from '../../base/sum.ts';
 import type { Scalar } from '../frame/types.ts';
 import type { ClassMetrics, Metrics } from './types.ts';
 
-export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
 
 /** From the rows that were rightly given a class, those that truly have it, and all that were given it. */

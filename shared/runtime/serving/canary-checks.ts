@@ -1,5 +1,6 @@
 // Whether a canary stays within bounds beside the primary. A check fails only on more than chance could explain, passes
 // only when the figure itself is within its bound, and otherwise waits for more traffic.
+import { sum } from '../../base/sum.ts';
 import type { LossSums, QualityReport } from '../../catalog/predictions/quality.ts';
 import type { ModelStats } from '../../model/drift/index.ts';
 import type { CanaryBounds } from './spec.ts';
@@ -17,7 +18,6 @@ const DECILES = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 export type Finding = { failed: string } | { waiting: string } | undefined;
 
 const percent = (share: number): string => `${Number((share * 100).toPrecision(3))}%`;
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const meanMs = ({ seconds, requests }: ModelStats): number => (seconds * 1000) / requests;
 
 function judge(figure: number, chance: number, bound: number, what: string, failed: string): Finding {

@@ -1,3 +1,4 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import {
   KEY_MULTIPLIER,
   type KeyPart,
@@ -12,7 +13,6 @@ export interface FeatureFinder {
 }
 
 const { fround } = Math;
-const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
 
 /** What a statistic counts for a key, and out of how many. A key that training never met has no counts. */
 function fraction({ table, targetClass }: Statistic, counts: readonly number[]): [number, number] {

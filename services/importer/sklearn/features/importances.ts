@@ -1,9 +1,8 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import { MAX_DENSE_SIZE } from '../../limits.ts';
 import { Unsupported } from '../../problems.ts';
 import type { Estimator } from '../estimator.ts';
 import { transpose } from './distributions.ts';
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function shares(values: number[]): number[] {
   const total = sum(values);

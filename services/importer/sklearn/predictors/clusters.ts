@@ -1,5 +1,6 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import type { Predictor } from '../plan.ts';
-import { largest, linear, range, sum } from './scores.ts';
+import { largest, linear, range } from './scores.ts';
 
 /** k-means, as a classifier whose classes are the numbers of its clusters. */
 export const kMeans: Predictor = (model, data, plan) => {

@@ -1,8 +1,9 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import type { Scalar } from '../../../../shared/model/frame/types.ts';
 import { Unsupported } from '../../problems.ts';
 import type { Outputs } from '../data.ts';
 import type { Plan, Predictor } from '../plan.ts';
-import { concatenate, largest, linear, link, oneHot, sum } from './scores.ts';
+import { concatenate, largest, linear, link, oneHot } from './scores.ts';
 
 /** A classifier from the log of each class's joint probability with the row. */
 export function byLikelihood(plan: Plan, classes: Scalar[], logs: string): Outputs {

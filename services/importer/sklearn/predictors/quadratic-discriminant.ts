@@ -1,6 +1,7 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import type { Predictor } from '../plan.ts';
 import { byLikelihood } from './naive-bayes.ts';
-import { concatenate, linear, respond, sum } from './scores.ts';
+import { concatenate, linear, respond } from './scores.ts';
 
 export const quadraticDiscriminant: Predictor = (model, data, plan) => {
   const classes = model.labels();

@@ -1,3 +1,4 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import type { Scalar } from '../../../../shared/model/frame/types.ts';
 import type { ResponseStage } from '../../../../shared/model/stages/predictors/response.ts';
 import type { LinkStage } from '../../../../shared/model/stages/specs.ts';
@@ -17,10 +18,6 @@ export function widthOf(plan: Plan, column: string): number {
 
 export function range(count: number): number[] {
   return Array.from({ length: count }, (_, at) => at);
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 export function severalTargets(): Unsupported {

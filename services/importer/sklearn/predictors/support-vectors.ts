@@ -1,10 +1,11 @@
+import { sum } from '../../../../shared/base/sum.ts';
 import type { KernelMargin } from '../../../../shared/model/stages/predictors/kernel-machine.ts';
 import { Unsupported } from '../../problems.ts';
 import type { Data } from '../data.ts';
 import type { Estimator } from '../estimator.ts';
 import type { Plan, Predictor } from '../plan.ts';
 import { addPoint, readPoints } from './points.ts';
-import { byDecision, largest, linear, link, OUTLIER_CLASSES, regression, respond, sum } from './scores.ts';
+import { byDecision, largest, linear, link, OUTLIER_CLASSES, regression, respond } from './scores.ts';
 
 /** LIBSVM keeps each pair's probability this far from 0 and 1. */
 const MIN_PAIR_PROBABILITY = 1e-7;

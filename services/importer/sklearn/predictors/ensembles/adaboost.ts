@@ -1,3 +1,4 @@
+import { sum } from '../../../../../shared/base/sum.ts';
 import { Unsupported } from '../../../problems.ts';
 import type { Data, Outputs } from '../../data.ts';
 import type { Estimator } from '../../estimator.ts';
@@ -12,7 +13,6 @@ import {
   range,
   regression,
   respond,
-  sum,
   weightedSum,
 } from '../scores.ts';
 import { addTree, featureCountOf, isPlainTree, treeInput } from '../trees/decision-tree.ts';

@@ -1,6 +1,7 @@
+import { sum } from '../../../../../shared/base/sum.ts';
 import type { Estimator } from '../../estimator.ts';
 import type { Predictor } from '../../plan.ts';
-import { byProbability, divide, largest, oneHot, regression, sum, weightedSum } from '../scores.ts';
+import { byProbability, divide, largest, oneHot, regression, weightedSum } from '../scores.ts';
 import { anyFloat32, keptPairs, namedMembers, needed } from './members.ts';
 
 function weightsOf(model: Estimator, count: number): number[] {

@@ -1,8 +1,9 @@
+import { sum } from '../../../../../shared/base/sum.ts';
 import { Unsupported } from '../../../problems.ts';
 import type { Estimator } from '../../estimator.ts';
 import type { Predictor } from '../../plan.ts';
 import { dummyProbabilities, dummyValue } from '../dummy.ts';
-import { above, largest, link, regression, softmax, sum } from '../scores.ts';
+import { above, largest, link, regression, softmax } from '../scores.ts';
 import { addTree, featureCountOf, treeInput } from './decision-tree.ts';
 import { TreeList } from './layout.ts';
 
